@@ -1,0 +1,8 @@
+packages:
+  - packages/*
+  - apps/*
+  - tools
+lockfileIncludeTarballUrl: false
+engineStrict: true
+onlyBuiltDependencies:
+  - esbuild
