@@ -1,0 +1,89 @@
+import type { Stateful } from "./state.ts";
+
+/** Virtual time is counted in nanoseconds. */
+export const MICROSECOND = 1e3;
+export const MILLISECOND = 1e6;
+export const SECOND = 1e9;
+
+/** A reusable timer. A device saves `deadline` and restores it with `setAt`. */
+export interface Alarm {
+  /** When it will ring, or `Infinity`. */
+  readonly deadline: number;
+  /** Sets the time to ring, in place of any earlier setting. `Infinity` cancels. */
+  setAt(time: number): void;
+  setAfter(delay: number): void;
+  cancel(): void;
+}
+
+interface Pending {
+  deadline: number;
+  readonly ring: () => void;
+}
+
+/** Time that passes only when told to. Idle time costs nothing. */
+export class Clock implements Stateful<{ now: number }> {
+  #now = 0;
+  /** Latest first, so the next alarm is popped. Alarms with one deadline ring in the order they were set. */
+  readonly #queue: Pending[] = [];
+
+  get now(): number {
+    return this.#now;
+  }
+
+  /** When the next alarm rings, or `Infinity`. */
+  get nextDeadline(): number {
+    return this.#queue.at(-1)?.deadline ?? Infinity;
+  }
+
+  alarm(ring: () => void): Alarm {
+    const queue = this.#queue;
+    const setAt = (time: number) => {
+      if (alarm.deadline !== Infinity) queue.splice(queue.lastIndexOf(alarm), 1);
+      alarm.deadline = Math.max(time, this.#now);
+      if (time !== Infinity)
+        queue.splice(queue.findLastIndex((other) => other.deadline > alarm.deadline) + 1, 0, alarm);
+    };
+    const alarm: Alarm & Pending = {
+      deadline: Infinity,
+      ring,
+      setAt,
+      setAfter: (delay) => setAt(this.#now + delay),
+      cancel: () => setAt(Infinity),
+    };
+    return alarm;
+  }
+
+  /** Lets `duration` pass, ringing each alarm at its own time. */
+  advance(duration: number): void {
+    const end = this.#now + duration;
+    for (let next = this.#queue.at(-1); next && next.deadline <= end; next = this.#queue.at(-1)) {
+      this.#queue.pop();
+      this.#now = next.deadline;
+      next.deadline = Infinity;
+      next.ring();
+    }
+    // An alarm may itself have waited past the end.
+    if (end > this.#now) this.#now = end;
+  }
+
+  /** Skips from alarm to alarm until `done` holds or `timeout` has passed. Returns whether it holds. */
+  waitFor(done: () => boolean, timeout: number): boolean {
+    const end = this.#now + timeout;
+    while (!done()) {
+      const next = Math.min(this.nextDeadline, end);
+      if (this.#now >= end || next === Infinity) return false;
+      this.advance(next - this.#now);
+    }
+    return true;
+  }
+
+  saveState(): { now: number } {
+    return { now: this.#now };
+  }
+
+  /** Cancels every alarm, so restore the clock before the devices that use it. */
+  restoreState({ now }: { now: number }): void {
+    for (const alarm of this.#queue.splice(0)) alarm.deadline = Infinity;
+    this.#now = now;
+  }
+}
