@@ -1,0 +1,1 @@
+export const imageDifferences = {} as const;

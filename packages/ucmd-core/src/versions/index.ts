@@ -1,0 +1,28 @@
+import { diskDifferences } from "./disks.ts";
+import { imageDifferences } from "./images.ts";
+import { shellDifferences } from "./shell.ts";
+
+export const ubootVersions = ["2026.07", "2023.01"] as const;
+export type UbootVersion = (typeof ubootVersions)[number];
+
+export interface Difference {
+  /** The versions that behave as `about` says. */
+  readonly in: readonly UbootVersion[];
+  readonly about: string;
+  /** What the other versions do. */
+  readonly otherwise: string;
+}
+
+/** Every way in which the versions differ. Code asks `shell.has(name)` and never compares versions. */
+export const versionDifferences = {
+  ...shellDifferences,
+  ...diskDifferences,
+  ...imageDifferences,
+} as const satisfies Record<string, Difference>;
+
+export type Behaviour = keyof typeof versionDifferences;
+
+export function behavioursOf(version: UbootVersion): ReadonlySet<string> {
+  const rows: [string, Difference][] = Object.entries(versionDifferences);
+  return new Set(rows.filter(([, row]) => row.in.includes(version)).map(([name]) => name));
+}
