@@ -1,0 +1,118 @@
+import {
+  closeSync,
+  fstatSync,
+  fsyncSync,
+  openSync,
+  readFileSync,
+  readSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "node:fs";
+import { type ByteSink, type ByteSource, formatSize, InputError, readAt, sourceOf } from "@dryboot/bytes";
+import { flushOutput, writeBytes } from "./output.ts";
+
+const REASONS: Record<string, string> = {
+  EACCES: "permission denied",
+  EADDRINUSE: "the address is in use",
+  EEXIST: "it already exists",
+  EISDIR: "it is a folder, not a file",
+  ELOOP: "its links form a loop",
+  ENOENT: "no such file or folder",
+  ENOSPC: "the disk is full",
+  ENOTDIR: "not a folder",
+  EROFS: "the file system is read-only",
+};
+
+/** An error from the operating system in plain words; nothing for any other error. */
+export function describeSystemError(error: unknown): string | undefined {
+  if (!(error instanceof Error) || !("syscall" in error)) return undefined;
+  const { code = "", path, message } = error as NodeJS.ErrnoException;
+  return REASONS[code] ? `${path ? `${path}: ` : ""}${REASONS[code]}` : message;
+}
+
+/** A block device has no size of its own to ask for, so find its last readable byte. */
+function deviceSize(descriptor: number): number {
+  let size = 0;
+  for (let step = 2 ** 46; step >= 1; step /= 2)
+    size += readSync(descriptor, new Uint8Array(1), 0, 1, size + step - 1) * step;
+  return size;
+}
+
+/** A file or block device, read on demand and never written. `-` and pipes are read whole. */
+export function openSource(path: string): ByteSource {
+  const descriptor = path === "-" ? 0 : openSync(path, "r");
+  const stat = fstatSync(descriptor);
+  if (stat.isDirectory()) throw new InputError("it is a folder, not a file", { file: path });
+  if (stat.isCharacterDevice() && path !== "-" && path !== "/dev/stdin") {
+    if (readSync(descriptor, new Uint8Array(1)) > 0)
+      throw new InputError("it is a character device; copy it to a file first", { file: path });
+    return sourceOf(new Uint8Array(), path);
+  }
+  if (!stat.isFile() && !stat.isBlockDevice())
+    return sourceOf(readFileSync(descriptor), path === "-" ? "standard input" : path);
+  return {
+    name: path,
+    size: stat.isFile() ? stat.size : deviceSize(descriptor),
+    readInto: (offset, target) => readFully(descriptor, path, offset, target),
+  };
+}
+
+export function readFully(descriptor: number, file: string, offset: number, target: Uint8Array): void {
+  for (let done = 0; done < target.length; ) {
+    const count = readSync(descriptor, target, done, Math.min(target.length - done, 1 << 30), offset + done);
+    if (count === 0) throw new InputError("the file has shrunk since it was opened", { file, offset: offset + done });
+    done += count;
+  }
+}
+
+/** All of a file that should be small, such as a script. */
+export function readSmallFile(path: string, limit = 64 << 20): Uint8Array {
+  const source = openSource(path);
+  if (source.size <= limit) return readAt(source);
+  throw new InputError(`${formatSize(source.size)} is too large here; the limit is ${formatSize(limit)}`, {
+    file: path,
+  });
+}
+
+/** Refuses an output that is one of the inputs, under any name. */
+export function refuseOverwrite(output: string, inputs: readonly string[]): void {
+  const target = statSync(output, { throwIfNoEntry: false });
+  for (const input of inputs) {
+    const source = statSync(input, { throwIfNoEntry: false });
+    if (target?.isFile() && source?.ino === target.ino && source.dev === target.dev) {
+      throw new InputError(`this is also the input ${input}; choose another output`, { file: output });
+    }
+  }
+}
+
+/** Writes a file whole or not at all: `fill` writes beside it, and the result takes its place. `-` is standard output. */
+export async function writeAtomically(path: string, fill: (sink: ByteSink) => void | Promise<void>): Promise<void> {
+  const existing = path === "-" ? undefined : statSync(path, { throwIfNoEntry: false });
+  if (path === "-" || (existing && !existing.isFile())) {
+    flushOutput();
+    const stream = path === "-" ? 1 : openSync(path, "w");
+    return fill({ write: (chunk) => writeBytes(stream, chunk) });
+  }
+  const target = existing ? realpathSync(path) : path;
+  const partial = `${target}.${process.pid}.partial`;
+  const discard = () => rmSync(partial, { force: true });
+  const interrupt = () => process.exit(130);
+  process.once("exit", discard).once("SIGINT", interrupt).once("SIGTERM", interrupt);
+  let descriptor: number | undefined;
+  try {
+    const opened = openSync(partial, "w", existing?.mode);
+    descriptor = opened;
+    await fill({ write: (chunk) => writeBytes(opened, chunk) });
+    fsyncSync(opened);
+    renameSync(partial, target);
+  } catch (error) {
+    const { syscall, path: failed = partial } = error as NodeJS.ErrnoException;
+    throw syscall && failed === partial ? Object.assign(error as Error, { path }) : error;
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+    discard();
+    process.off("exit", discard).off("SIGINT", interrupt).off("SIGTERM", interrupt);
+  }
+}

@@ -1,0 +1,48 @@
+import { once } from "node:events";
+import { type AddressInfo, createServer, type Socket } from "node:net";
+import { InputError } from "@dryboot/bytes";
+import { LiveTerminal } from "@dryboot/ucmd-core";
+import { writeError } from "./output.ts";
+import type { HostTerminal } from "./terminals.ts";
+
+/** Output for a client that has stopped reading is dropped past this, as a serial line would drop it. */
+const MAX_BACKLOG = 8 << 20;
+
+/** `PORT` or `HOST:PORT`. The host is loopback unless given. */
+export function parseListenAddress(text: string): { host: string; port: number } {
+  const [, host = "127.0.0.1", port] = /^(?:\[?(.+?)\]?:)?(\d+)$/.exec(text) ?? [];
+  if (port === undefined || Number(port) > 0xffff) throw new InputError(`"${text}" is not a port, or HOST:PORT`);
+  return { host, port: Number(port) };
+}
+
+/** The serial line over TCP, for one client at a time. It resolves when the first client connects. */
+export async function listeningTerminal(address: string): Promise<HostTerminal> {
+  let client: Socket | undefined;
+  const terminal = new LiveTerminal((text) => {
+    if (client && client.writableLength < MAX_BACKLOG) client.write(text.replaceAll("\n", "\r\n"), "latin1");
+  });
+  const server = createServer({ noDelay: true }, (socket) => {
+    // A new client takes the line over, so one that vanished cannot hold it.
+    client?.destroy();
+    client = socket;
+    socket.on("data", (bytes) => terminal.type(bytes.toString("latin1")));
+    socket.on("error", () => socket.destroy());
+    socket.on("close", () => {
+      if (client === socket) client = undefined;
+    });
+  });
+  await once(server.listen(parseListenAddress(address)), "listening");
+  const { address: host, port } = server.address() as AddressInfo;
+  writeError(`Serial line on ${host}:${port}\n`);
+  await once(server, "connection");
+  const leave = () => terminal.end();
+  process.once("SIGINT", leave).once("SIGTERM", leave);
+  return {
+    terminal,
+    close() {
+      process.off("SIGINT", leave).off("SIGTERM", leave);
+      client?.destroySoon();
+      server.close();
+    },
+  };
+}

@@ -1,0 +1,81 @@
+import { existsSync, statSync } from "node:fs";
+import { Board, type BoardDescription, builtinBoard, builtinBoards, type Medium, readVariables } from "@dryboot/boards";
+import { encodeUtf8, InputError } from "@dryboot/bytes";
+import { formatBusAccess } from "@dryboot/register-bus";
+import { type UbootVersion, ubootVersions } from "@dryboot/ucmd-core";
+import { type BoardFlags, MEDIA_OPTIONS } from "./board-options.ts";
+import { openSource, readSmallFile } from "./host/files.ts";
+import { openFolder } from "./host/folder.ts";
+import { networkHost } from "./host/network.ts";
+import { writeError } from "./host/output.ts";
+
+export async function findBoard(name = "generic-arm64"): Promise<BoardDescription> {
+  const isFile =
+    /[\\/]|\.ya?ml$/.test(name) || (existsSync(name) && !builtinBoards.some((board) => board.name === name));
+  return isFile ? (await import("@dryboot/boards/file")).parseBoard(readSmallFile(name), name) : builtinBoard(name);
+}
+
+export function parseVersion(text: string): UbootVersion {
+  const version = ubootVersions.find((known) => known === text.replace(/^v/, ""));
+  if (version) return version;
+  throw new InputError(`U-Boot ${text} is not modelled; choose ${ubootVersions.join(" or ")}`);
+}
+
+export const openMedium = (path: string): Medium =>
+  path !== "-" && statSync(path).isDirectory() ? openFolder(path) : openSource(path);
+
+function mediaOf(flags: BoardFlags): Record<string, Medium> {
+  const media: Record<string, Medium> = {};
+  for (const kind of Object.keys(MEDIA_OPTIONS) as (keyof typeof MEDIA_OPTIONS)[]) {
+    for (const given of flags[kind] ?? []) {
+      const [, number = "0", path = ""] = /^(?:(\d+)=)?(.*)$/s.exec(given) ?? [];
+      const slot = `${kind}${Number(number)}`;
+      if (slot in media) throw new InputError(`${slot} is given twice`);
+      media[slot] = openMedium(path);
+    }
+  }
+  return media;
+}
+
+function variablesOf({ env = [], set = [] }: BoardFlags): Record<string, string> {
+  const assignments = set.map((text) => {
+    const [, name, value] = /^([^=]+)=(.*)$/s.exec(encodeUtf8(text)) ?? [];
+    if (name === undefined) throw new InputError(`--set ${text}: expected NAME=VALUE`);
+    return [name, value];
+  });
+  return Object.fromEntries([
+    ...env.flatMap((file) => Object.entries(readVariables(readSmallFile(file), file))),
+    ...assignments,
+  ]);
+}
+
+function parseStub(text: string): [string, number] {
+  const [, name, status = "0"] = /^([^=.\s]+)(?:=(\d+))?$/.exec(text) ?? [];
+  if (name === undefined) throw new InputError(`--stub ${text}: expected COMMAND or COMMAND=STATUS`);
+  return [name, Number(status)];
+}
+
+/** The board that the flags ask for. `save` writes `--state`, if that was given. */
+export async function openBoard(flags: BoardFlags): Promise<{ board: Board; save(): Promise<void> }> {
+  const description = await findBoard(flags.board);
+  const options = {
+    ...networkHost(flags),
+    media: mediaOf(flags),
+    hostFolder: flags.host === undefined ? undefined : openFolder(flags.host, { writable: true }),
+    tftpFolder: flags.tftp === undefined ? undefined : openFolder(flags.tftp, { writable: true }),
+    uboot: flags.uboot === undefined ? undefined : parseVersion(flags.uboot),
+    variables: variablesOf(flags),
+    stubs: Object.fromEntries((flags.stub ?? []).map(parseStub)),
+    maxSteps: flags.maxSteps,
+  };
+  const folder =
+    flags.state === undefined ? undefined : (await import("./host/state-folder.ts")).openStateFolder(flags.state);
+  const board = new Board(description, {
+    ...options,
+    state: folder?.state,
+    traceBus: flags.traceBus
+      ? (access) => access.device === "ram" || writeError(`${formatBusAccess(access)}\n`)
+      : undefined,
+  });
+  return { board, save: async () => folder?.save() };
+}

@@ -1,0 +1,234 @@
+import { InputError } from "@dryboot/bytes";
+import {
+  AddressSpace,
+  type BusAccess,
+  Clock,
+  type Finding,
+  Ram,
+  type Report,
+  type Stateful,
+} from "@dryboot/register-bus";
+import {
+  autoboot,
+  type BootCounter,
+  type Command,
+  CommandTable,
+  environmentBootCounter,
+  generalCommands,
+  printBanner,
+  Shell,
+  type Status,
+  type Terminal,
+  type UbootVersion,
+} from "@dryboot/ucmd-core";
+import { type BoardDescription, boardInfo } from "./description.ts";
+import { families } from "./families/index.ts";
+import { stubbed } from "./findings.ts";
+import { MediaState } from "./media-state.ts";
+import type { BoardHost, Parts, Wiring } from "./wiring.ts";
+
+export type BoardOptions = BoardHost & {
+  readonly uboot?: UbootVersion;
+  /** Byte strings, set over the loaded environment at each start until the board saves its environment. "" deletes. */
+  readonly variables?: Readonly<Record<string, string>>;
+  /** Commands that do nothing but return a status. */
+  readonly stubs?: Readonly<Record<string, number>>;
+  /** The user's own commands. */
+  readonly commands?: readonly Command[];
+  readonly maxSteps?: number;
+  /** What the board has written before. */
+  readonly state?: MediaState;
+  readonly traceBus?: (access: BusAccess) => void;
+};
+
+export interface PowerOptions {
+  readonly terminal: Terminal;
+  readonly report?: Report;
+  /** Keeps RAM and retained registers, as a reset does. */
+  readonly warm?: boolean;
+}
+
+/** A board with the power on. */
+export interface Machine {
+  readonly shell: Shell;
+  readonly clock: Clock;
+  readonly bus: AddressSpace;
+  readonly parts: Parts;
+  /** The devices that families listed, by name. */
+  readonly devices: ReadonlyMap<string, Stateful>;
+  /** U-Boot's start-up, as far as a loaded environment. Call it within `shell.attempt`. */
+  start(options?: { quiet?: boolean }): Promise<void>;
+  /** The countdown and `bootcmd`. */
+  autoboot(): Promise<Status>;
+}
+
+function stub(name: string, status: number): Command {
+  return {
+    name,
+    usage: `a stub that returns ${status}`,
+    run(shell) {
+      shell.report(stubbed(`\`${name}\` is a stub: it did nothing and returned ${status}`));
+      return status;
+    },
+  };
+}
+
+/** A described board with its media. It holds what outlives a reset, and builds the rest anew at each power-on. */
+export class Board {
+  readonly description: BoardDescription;
+  readonly options: BoardOptions;
+  readonly state: MediaState;
+  #retained = new Map<string, unknown>();
+  #environmentSaved = false;
+
+  constructor(description: BoardDescription, options: BoardOptions = {}) {
+    this.description = description;
+    this.options = options;
+    this.state = options.state ?? new MediaState();
+    const slots = families.flatMap((family) => family.slots?.(description) ?? []);
+    for (const slot of Object.keys(options.media ?? {})) {
+      if (slots.includes(slot)) continue;
+      throw new InputError(`board ${description.name} has no ${slot}; it has ${slots.join(", ") || "no media"}`);
+    }
+  }
+
+  /** A board that is switched off, with its own copy of all that this one has stored. */
+  fork(): Board {
+    const copy = new Board(this.description, { ...this.options, state: this.state.fork() });
+    copy.#environmentSaved = this.#environmentSaved;
+    return copy;
+  }
+
+  async powerOn({ terminal, report, warm = false }: PowerOptions): Promise<Machine> {
+    const { description, options } = this;
+    if (!warm) this.#retained = new Map();
+    const { only, without = [], stubs: described } = description.commands ?? {};
+    const stubs = { ...described, ...options.stubs };
+    const own = [...(options.commands ?? []), ...Object.entries(stubs).map(([name, status]) => stub(name, status))];
+    const commands = new CommandTable(
+      (name) =>
+        own.some((command) => command.name === name) || ((only?.includes(name) ?? true) && !without.includes(name)),
+    );
+    const devices = new Map<string, Stateful>();
+    const steps: Parameters<Wiring["onStart"]>[0][] = [];
+    let shell: Shell | undefined;
+    const tell = (finding: Finding) => (shell ? shell.report(finding) : report?.(finding));
+
+    const wiring = this.#wiring(tell, {
+      keep: (name, device) => devices.set(name, device),
+      addCommands: (loader) => commands.addLater(loader),
+      onStart: (step) => steps.push(step),
+    });
+    for (const family of families) await family.wire(wiring);
+    const { bus, clock, parts } = wiring;
+    this.#mapRam(wiring);
+
+    let silent = false;
+    const started = new Shell({
+      board: { ...wiring.info, ...parts.boardInfo },
+      bus: parts.consoleBus ?? bus,
+      clock,
+      terminal: muted(terminal, () => silent),
+      commands,
+      environmentStore: this.#noteSaves(parts),
+      report,
+      maxSteps: options.maxSteps,
+    });
+    shell = started;
+    commands.add(...generalCommands(started, parts.volumes), ...own);
+
+    const start = async ({ quiet = false } = {}) => {
+      silent = quiet;
+      try {
+        printBanner(started);
+        for (const step of steps) await step(started);
+        await started.env.stored.load();
+        for (const [name, value] of Object.entries(this.#environmentSaved ? {} : (options.variables ?? {}))) {
+          started.env.assign(name, value || undefined, true);
+        }
+      } finally {
+        silent = false;
+      }
+    };
+    return { shell, clock, bus, parts, devices, start, autoboot: () => autoboot(started, this.#bootCounter(wiring)) };
+  }
+
+  #wiring(report: Report, hooks: Pick<Wiring, "keep" | "addCommands" | "onStart">): Wiring {
+    const { description, options } = this;
+    const info = boardInfo(description, options.uboot);
+    const retained = <T>(name: string, create: () => T): T => {
+      if (!this.#retained.has(name)) this.#retained.set(name, create());
+      return this.#retained.get(name) as T;
+    };
+    const bus = new AddressSpace({
+      addressBits: info.wordBits,
+      byteOrder: info.architecture === "powerpc" ? "big" : "little",
+    });
+    bus.trace = options.traceBus;
+    return {
+      description,
+      info,
+      host: options,
+      clock: new Clock(),
+      bus,
+      ram: description.ram.map(({ base, size }, i) => ({ base, device: retained(`ram${i}`, () => new Ram({ size })) })),
+      report,
+      parts: {},
+      storage: (name, make) => this.state.open(name, make),
+      retained,
+      ...hooks,
+    };
+  }
+
+  #mapRam({ ram, bus }: Wiring): void {
+    try {
+      for (const { base, device } of ram) bus.map(base, device);
+    } catch (error) {
+      throw error instanceof RangeError ? new InputError(`board ${this.description.name}: ${error.message}`) : error;
+    }
+  }
+
+  #noteSaves({ environmentStore: store }: Parts): Parts["environmentStore"] {
+    const type = this.description.environment?.store?.type ?? "nowhere";
+    if (!store && type !== "nowhere") {
+      throw new InputError(
+        `board ${this.description.name} stores its environment in ${type}, but describes no such medium`,
+      );
+    }
+    return (
+      store && {
+        name: store.name,
+        read: store.read.bind(store),
+        chose: store.chose?.bind(store),
+        peek: store.peek?.bind(store),
+        write: async (...args) => {
+          const error = await store.write(...args);
+          this.#environmentSaved ||= error === 0;
+          return error;
+        },
+      }
+    );
+  }
+
+  #bootCounter({ description, retained }: Wiring): BootCounter | undefined {
+    if (description.bootCount !== "register")
+      return description.bootCount === "environment" ? environmentBootCounter : undefined;
+    const register = retained("bootcount", () => ({ count: 0 }));
+    return {
+      load: () => register.count,
+      store: (_, count) => {
+        register.count = count;
+      },
+    };
+  }
+}
+
+function muted(terminal: Terminal, silent: () => boolean): Terminal {
+  return {
+    live: terminal.live,
+    write: (text) => silent() || terminal.write(text),
+    read: (timeout) => terminal.read(timeout),
+    takeInterrupt: () => terminal.takeInterrupt(),
+    pause: (nanoseconds) => terminal.pause(nanoseconds),
+  };
+}

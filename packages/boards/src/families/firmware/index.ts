@@ -1,0 +1,9 @@
+import type { Family } from "../../wiring.ts";
+
+/** What this family offers to other families and to the board's owner. */
+export type Parts = Record<never, never>;
+
+/** What this family needs from the host. */
+export type Host = Record<never, never>;
+
+export const family: Family = { wire() {} };

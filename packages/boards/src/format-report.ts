@@ -1,0 +1,68 @@
+import { formatSize, hex, printable } from "@dryboot/bytes";
+import type { Finding } from "@dryboot/register-bus";
+import type { BootPart, Handoff, MemoryRegion, Outcome } from "@dryboot/ucmd-core";
+
+const oneLine = (text: string) => printable(text).replaceAll("\n", "\\n");
+
+/** A finding in the `file:line: message` form that editors follow. */
+export function formatFinding({ code, message, fix, file, line }: Finding): string {
+  const place = file ? `${file}${line ? `:${line}` : ""}: ` : "";
+  return `${oneLine(`${place}${message} [${code}]`)}\n  fix: ${oneLine(fix)}\n`;
+}
+
+/** Regions in order of address, with the free space and the overlaps between them. */
+function memoryMap(regions: readonly MemoryRegion[]): string[] {
+  const digits = Math.max(8, ...regions.map(({ address, size }) => hex(address + size - 1).length));
+  const lines: string[] = [];
+  let highest: MemoryRegion | undefined;
+  for (const region of regions.filter(({ size }) => size > 0).sort((a, b) => a.address - b.address)) {
+    const { name, address, size } = region;
+    const gap = highest ? address - (highest.address + highest.size) : 0;
+    if (gap > 0) lines.push(`${" ".repeat(2 * digits + 1)}  ${formatSize(gap).padStart(10)}  free`);
+    const clash = gap < 0 ? `  OVERLAPS ${highest?.name} by ${formatSize(Math.min(-gap, size))}` : "";
+    lines.push(
+      `${hex(address, digits)}-${hex(address + size - 1, digits)}  ${formatSize(size).padStart(10)}  ${name}${clash}`,
+    );
+    if (gap + size > 0) highest = region;
+  }
+  return lines;
+}
+
+/** What would start, for a person. */
+export function formatHandoff(handoff: Handoff): string {
+  const { command, bootargs, kernel, initrd, fdt, memory } = handoff;
+  const parts = Object.entries<BootPart | undefined>({ kernel, initrd, fdt });
+  const describe = (part: BootPart | undefined) =>
+    part
+      ? [
+          `${part.source ?? "unknown source"} (${formatSize(part.size)} at 0x${hex(part.address)})`,
+          `sha256 ${part.sha256}`,
+        ]
+      : ["none"];
+  const rows: [string, string[]][] = [
+    ...parts.map(([name, part]): [string, string[]] => [name, describe(part)]),
+    ["bootargs", [bootargs || "(empty)"]],
+    ["memory", memoryMap(memory ?? parts.flatMap(([name, part]) => (part ? [{ ...part, name }] : [])))],
+  ];
+  const lines = rows.flatMap(([label, values]) =>
+    values.map((value, i) => `  ${(i === 0 ? label : "").padEnd(10)}${oneLine(value)}\n`),
+  );
+  return `Hand-off by ${oneLine(command)}\n${lines.join("")}`;
+}
+
+const NO_HANDOFF: Record<Exclude<Outcome, "handoff">, string> = {
+  prompt: "U-Boot stopped at its prompt",
+  reset: "the board reset",
+  poweroff: "the board switched off",
+  hang: "U-Boot hung",
+  crash: "U-Boot crashed",
+};
+
+/** The hand-off, or why there was none. */
+export function formatOutcome({ outcome, handoff }: { outcome: Outcome; handoff?: Handoff }): string {
+  return outcome === "handoff"
+    ? handoff
+      ? formatHandoff(handoff)
+      : ""
+    : `No kernel started: ${NO_HANDOFF[outcome]}.\n`;
+}
