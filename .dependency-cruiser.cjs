@@ -11,7 +11,7 @@ const floors = [
   ["board-io", "platform-firmware"],
   ["ucmd-core"],
   ["register-bus", "compression"],
-  ["bytes"],
+  ["bytes", "wasm-emit"],
 ];
 
 const forbid = (name, from, to) => ({ name, severity: "error", from, to });

@@ -46,6 +46,8 @@ export interface PowerOptions {
   readonly report?: Report;
   /** Keeps RAM and retained registers, as a reset does. */
   readonly warm?: boolean;
+  /** Makes a bank of RAM, for a processor that needs it in its own memory. */
+  readonly makeRam?: (size: number) => Ram;
 }
 
 /** A board with the power on. */
@@ -99,7 +101,12 @@ export class Board {
     return copy;
   }
 
-  async powerOn({ terminal, report, warm = false }: PowerOptions): Promise<Machine> {
+  async powerOn({
+    terminal,
+    report,
+    warm = false,
+    makeRam = (size) => new Ram({ size }),
+  }: PowerOptions): Promise<Machine> {
     const { description, options } = this;
     if (!warm) this.#retained = new Map();
     const { only, without = [], stubs: described } = description.commands ?? {};
@@ -114,7 +121,7 @@ export class Board {
     let shell: Shell | undefined;
     const tell = (finding: Finding) => (shell ? shell.report(finding) : report?.(finding));
 
-    const wiring = this.#wiring(tell, {
+    const wiring = this.#wiring(tell, makeRam, {
       keep: (name, device) => devices.set(name, device),
       addCommands: (loader) => commands.addLater(loader),
       onStart: (step) => steps.push(step),
@@ -153,7 +160,11 @@ export class Board {
     return { shell, clock, bus, parts, devices, start, autoboot: () => autoboot(started, this.#bootCounter(wiring)) };
   }
 
-  #wiring(report: Report, hooks: Pick<Wiring, "keep" | "addCommands" | "onStart">): Wiring {
+  #wiring(
+    report: Report,
+    makeRam: (size: number) => Ram,
+    hooks: Pick<Wiring, "keep" | "addCommands" | "onStart">,
+  ): Wiring {
     const { description, options } = this;
     const info = boardInfo(description, options.uboot);
     const retained = <T>(name: string, create: () => T): T => {
@@ -171,7 +182,7 @@ export class Board {
       host: options,
       clock: new Clock(),
       bus,
-      ram: description.ram.map(({ base, size }, i) => ({ base, device: retained(`ram${i}`, () => new Ram({ size })) })),
+      ram: description.ram.map(({ base, size }, i) => ({ base, device: retained(`ram${i}`, () => makeRam(size)) })),
       report,
       parts: {},
       storage: (name, make) => this.state.open(name, make),

@@ -7,6 +7,10 @@ export type StorageOperation = {
   readonly offset: number;
   /** How long the real part takes, in nanoseconds. The device advances the clock; this is for reports. */
   readonly duration: number;
+  /** The offset as software knows it, for reports, where that differs: a NAND's storage also holds its OOB bytes. */
+  readonly address?: number;
+  /** The model's own records, such as a wear count. They are written whole, unless power fails before the operation. */
+  readonly records?: { readonly offset: number; readonly data: Uint8Array };
 } & (
   | {
       /** `write` replaces bytes (a sector, an EEPROM page); `program` only clears bits (a flash page). */
@@ -80,6 +84,7 @@ export class Storage implements ByteSource, Stateful<SavedPages> {
     const length = operation.kind === "erase" ? operation.length : operation.data.length;
     this.#check(offset, length);
     if (cut?.when === "before") return;
+    if (operation.records) this.#pages.write(operation.records.offset, operation.records.data);
     if (cut?.when === "during") {
       const old = this.#peek(offset, length);
       this.apply(operation);

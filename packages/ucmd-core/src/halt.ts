@@ -6,6 +6,8 @@ export interface BootPart {
   readonly sha256: string;
   /** Where they were loaded from, such as `mmc 0:2 /boot/Image`. */
   readonly source?: string;
+  /** For a device tree: the SHA-256 that it had before booting fixed it up. */
+  readonly originalSha256?: string;
 }
 
 export interface MemoryRegion {

@@ -20,6 +20,8 @@ const NAME = new RegExp(`[${LETTER}][${LETTER}0-9_]*`, "y");
 /** Removes one level of backslashes. Hush does this to every word, even to what was in single quotes. */
 const unescaped = (text: string) => (text.includes("\\") ? text.replace(/\\(.?)/gs, "$1") : text);
 
+const OPEN_BRACE = "`${` is never closed";
+
 type Progress = "more" | "done" | "failed" | "starved";
 
 /** Reads U-Boot's classic hush, a statement at a time, as running one can change how the next is split. */
@@ -72,6 +74,7 @@ export class Parser {
       problems: tree.problems,
       unfinished: progress === "more" || progress === "starved",
       problemsAtEnd: open || progress === "starved" ? 1 : 0,
+      openBrace: progress === "starved" && tree.problems.at(-1)?.message === OPEN_BRACE,
       openQuote,
     };
   }
@@ -146,7 +149,7 @@ export class Parser {
     if (expression === undefined && next !== "{") return this.#append("$", at);
     this.#startWord(at);
     this.#offset += next === "?" ? 1 : (expression?.length ?? 1);
-    expression ??= this.#upTo("}", at, "`${` is never closed");
+    expression ??= this.#upTo("}", at, OPEN_BRACE);
     if (expression === undefined) return "starved";
     this.#flushLiteral();
     this.#parts.push({ expression: unescaped(expression) });

@@ -62,6 +62,8 @@ export interface Statement {
   readonly unfinished: boolean;
   /** How many of the problems would go away with more text. */
   readonly problemsAtEnd: number;
+  /** The text ran out inside `${`, where the console does not notice Ctrl-C. */
+  readonly openBrace: boolean;
   /** A double quote that was still open when the text ran out. */
   readonly openQuote?: Position;
 }
