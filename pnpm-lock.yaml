@@ -386,6 +386,9 @@ importers:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
+      '@dryboot/wasm-emit':
+        specifier: workspace:^
+        version: link:../wasm-emit
 
   packages/nor-flash:
     dependencies:
@@ -467,6 +470,8 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+
+  packages/wasm-emit: {}
 
   tools:
     devDependencies:
