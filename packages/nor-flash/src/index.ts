@@ -1,3 +1,6 @@
 export { ParallelNorChip } from "./model/parallel/chip.ts";
 export type { ParallelNorOptions } from "./model/parallel/die.ts";
 export { type EraseRegion, type ParallelNorPart, parallelNorParts, sizeOfRegions } from "./model/parallel/parts.ts";
+export { SpiNorChip, type SpiNorOptions } from "./model/spi/chip.ts";
+export { type SpiNorPart, spiNorParts } from "./model/spi/parts.ts";
+export type { SpiDevice } from "./model/spi/protocol.ts";
