@@ -17,6 +17,7 @@ export interface SessionOptions {
   readonly clock?: Clock;
   readonly environmentStore?: EnvironmentStore;
   readonly volumes?: Volumes;
+  readonly maxSteps?: number;
 }
 
 /** A shell on a bare board, for trying commands with no board description. */
@@ -62,13 +63,14 @@ export function createSession(options: SessionOptions = {}): Session {
     },
     { [Symbol.iterator]: () => ({ next }) },
   );
-  const { clock = new Clock(), environmentStore, volumes } = options;
+  const { clock = new Clock(), environmentStore, volumes, maxSteps } = options;
   const shell = new Shell({
     board,
     bus,
     clock,
     terminal,
     environmentStore,
+    maxSteps,
     report: (finding) => findings.push(finding),
   });
   shell.commands.add(...generalCommands(shell, volumes), ...(options.commands ?? []));

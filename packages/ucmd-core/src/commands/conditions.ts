@@ -142,7 +142,8 @@ const itest: Command = {
   help: "[.b, .w, .l, .q, .s] [*]a operator [*]b\n    operators: == != <> < > <= >= -eq -ne -lt -gt -le -ge; * reads memory",
   run(shell, [name, a = "", operator = "", b]) {
     if (b === undefined) return USAGE;
-    const width = dataWidth(shell, name);
+    // `.q` needs 64-bit physical addresses, which the sandbox lacks.
+    const width = shell.board.architecture === "sandbox" && name?.endsWith(".q") ? undefined : dataWidth(shell, name);
     const relation = ITEST.get(operator);
     if (!width || !relation) {
       shell.print(width ? `Unknown operator '${operator}'\n` : "Invalid data width specifier\n");

@@ -20,7 +20,7 @@ export class Environment {
   readonly stored: StoredEnvironment;
   readonly #shell: Shell;
   readonly #values = new Map<string, string>();
-  readonly #rules = new Map<string, Rule | null>();
+  readonly #rules = new Map<string, Rule | undefined>();
 
   constructor(shell: Shell, store: EnvironmentStore | undefined) {
     this.#shell = shell;
@@ -71,16 +71,20 @@ export class Environment {
 
   /** Sets or deletes a variable if its type and access rule allow it. */
   change(name: string, value: string | undefined, force = false): boolean {
-    const rule = this.#ruleFor(name);
+    // A new variable takes its rule from the built-in `.flags`; setting `.flags` reaches only those that exist.
+    const rule = this.#values.has(name)
+      ? this.#rules.get(name)
+      : this.#ruleFor(name, this.#shell.board.environment.defaults[".flags"]);
     if (rule && (value !== undefined || this.#values.has(name))) {
       const fallback = this.#shell.board.environment.defaults[name];
       const { allowed, says } = judge(rule, { name, old: this.get(name), value, fallback, force });
       this.#shell.print(says);
       if (!allowed) return false;
     }
+    if (!this.#values.has(name)) this.#rules.set(name, rule);
     if (value === undefined) this.#values.delete(name);
     else this.#values.set(name, value);
-    if (name === ".flags") this.#rules.clear();
+    if (name === ".flags") for (const known of this.#values.keys()) this.#rules.set(known, this.#ruleFor(known, value));
     if (name === "loadaddr" && value !== undefined) this.#shell.loadAddress = this.#shell.parseAddress(value);
     return true;
   }
@@ -125,16 +129,10 @@ export class Environment {
     this.usesDefault = true;
   }
 
-  #ruleFor(name: string): Rule | null {
-    let rule = this.#rules.get(name);
-    if (rule === undefined) {
-      const matches = (pattern: string) => {
-        const regex = compileRegex(this.#shell, `^${pattern}$`);
-        return typeof regex !== "string" && regex.match(name) !== undefined;
-      };
-      rule = ruleFor(name, this.get(".flags"), this.#shell.board.environment.overwrite, matches) ?? null;
-      this.#rules.set(name, rule);
-    }
-    return rule;
+  #ruleFor(name: string, listed: string | undefined): Rule | undefined {
+    return ruleFor(name, listed, this.#shell.board.environment.overwrite, (pattern) => {
+      const regex = compileRegex(this.#shell, `^${pattern}$`);
+      return typeof regex !== "string" && regex.match(name) !== undefined;
+    });
   }
 }

@@ -1,5 +1,6 @@
+import { runaway } from "../findings.ts";
 import type { Shell } from "../shell.ts";
-import { type Node, PatternError, parsePattern } from "./pattern.ts";
+import { type Node, PatternError, parsePattern, StrayBracket } from "./pattern.ts";
 
 export interface Regex {
   /** The whole match and each group, "" for one that took no part; or nothing. */
@@ -78,6 +79,8 @@ export function compileRegex(shell: Shell, pattern: string): Regex | string {
     };
   } catch (error) {
     if (error instanceof PatternError) return error.message;
-    throw error;
+    if (!(error instanceof StrayBracket)) throw error;
+    shell.report(runaway(`The pattern ${pattern} has a ")" that closes nothing, which hangs U-Boot`, "Escape it."));
+    return shell.halt({ outcome: "hang" });
   }
 }

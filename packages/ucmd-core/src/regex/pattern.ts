@@ -8,6 +8,9 @@ export type Node =
 
 export class PatternError extends Error {}
 
+/** U-Boot never gets past a `)` that closes nothing. */
+export class StrayBracket extends Error {}
+
 type Test = (char: string) => boolean;
 
 const isSpace: Test = (char) => /[ \t-\r\xa0]/.test(char);
@@ -70,7 +73,7 @@ export function parsePattern(pattern: string, ranges: boolean): { nodes: Node[];
         nodes.push({ kind: "char", accepts: typeof item === "string" ? (other) => other === item : item });
       }
     }
-    if (!nested && at < pattern.length) throw new PatternError("Unbalanced brackets");
+    if (!nested && at < pattern.length) throw new StrayBracket();
     return nodes;
   };
 
