@@ -550,6 +550,9 @@ importers:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../packages/ucmd-core
+      '@dryboot/wasm-emit':
+        specifier: workspace:^
+        version: link:../packages/wasm-emit
 
 packages:
 
