@@ -82,6 +82,8 @@ export class Board {
   readonly state: MediaState;
   #retained = new Map<string, unknown>();
   #environmentSaved = false;
+  /** The environment that the first start loaded, shared with forks. Another one means that it has been saved since. */
+  #first: { environment?: string } = {};
 
   constructor(description: BoardDescription, options: BoardOptions = {}) {
     this.description = description;
@@ -98,6 +100,7 @@ export class Board {
   fork(): Board {
     const copy = new Board(this.description, { ...this.options, state: this.state.fork() });
     copy.#environmentSaved = this.#environmentSaved;
+    copy.#first = this.#first;
     return copy;
   }
 
@@ -150,9 +153,7 @@ export class Board {
         printBanner(started);
         for (const step of steps) await step(started);
         await started.env.stored.load();
-        for (const [name, value] of Object.entries(this.#environmentSaved ? {} : (options.variables ?? {}))) {
-          started.env.assign(name, value || undefined, true);
-        }
+        this.#setVariables(started);
       } finally {
         silent = false;
       }
@@ -189,6 +190,15 @@ export class Board {
       retained,
       ...hooks,
     };
+  }
+
+  #setVariables({ env }: Shell): void {
+    const variables = Object.entries(this.options.variables ?? {});
+    if (variables.length === 0) return;
+    const loaded = JSON.stringify(env.entries());
+    this.#first.environment ??= loaded;
+    if (this.#environmentSaved || loaded !== this.#first.environment) return;
+    for (const [name, value] of variables) env.assign(name, value || undefined, true);
   }
 
   #mapRam({ ram, bus }: Wiring): void {

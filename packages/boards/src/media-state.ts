@@ -1,5 +1,5 @@
 import { type ByteSource, crc32, InputError, readAt } from "@dryboot/bytes";
-import { decodeState, encodeState, type SavedPages, Storage, type StorageOptions } from "@dryboot/register-bus";
+import { decodeState, encodeState, type SavedPages, Storage, type StorageOptions, type StorageWatcher } from "@dryboot/register-bus";
 
 const FORMAT = { kind: "state", version: 1 };
 const PAGE_SIZE = 4096;
@@ -19,49 +19,65 @@ function crcUnder(pages: SavedPages, image: ByteSource | undefined): number {
   return crc;
 }
 
+interface Medium {
+  readonly storage: Storage;
+  readonly image: ByteSource | undefined;
+}
+
 /** The storages of one board, each made when first used, and what was saved of them. */
 export class MediaState {
-  readonly #live = new Map<string, { storage: Storage; image: ByteSource | undefined }>();
-  /** Saved media that this run has not used. They are saved again as they are. */
-  #unused = new Map<string, SavedMedium>();
+  readonly #live = new Map<string, Medium>();
+  /** Each medium as it was before this run. Forks share it, so a medium that one has made is known to all. */
+  #first = new Map<string, Medium>();
+  #saved: Readonly<Record<string, SavedMedium>> = {};
   #file: string | undefined;
-  /** Hears of each storage as it is made, to watch it. */
-  onCreate: ((storage: Storage) => void) | undefined;
+  #watch: ((storage: Storage) => StorageWatcher) | undefined;
 
-  /** The storages that have been used so far. */
-  get storages(): Storage[] {
-    return [...this.#live.values()].map(({ storage }) => storage);
+  /** The storage of this name, if this board or one of its forks has used it. */
+  find(name: string): Storage | undefined {
+    const first = this.#live.has(name) ? undefined : this.#first.get(name);
+    if (first) {
+      const storage = first.storage.fork();
+      storage.watcher = this.#watch?.(storage);
+      this.#live.set(name, { storage, image: first.image });
+    }
+    return this.#live.get(name)?.storage;
   }
 
   open(name: string, options: () => Omit<StorageOptions, "name">): Storage {
-    const known = this.#live.get(name);
-    if (known) return known.storage;
+    const known = this.find(name);
+    if (known) return known;
     const given = options();
     const storage = new Storage({ ...given, name });
-    const saved = this.#unused.get(name);
+    const saved = this.#saved[name];
     if (saved && (saved.size !== storage.size || saved.imageCrc !== crcUnder(saved.pages, given.source))) {
       const reason = `it holds writes to another image in ${name}; give the same image, or use a new state folder`;
       throw new InputError(reason, { file: this.#file });
     }
     if (saved) storage.restoreState(saved.pages);
-    this.#unused.delete(name);
-    this.#live.set(name, { storage, image: given.source });
-    this.onCreate?.(storage);
-    return storage;
+    this.#first.set(name, { storage, image: given.source });
+    return this.open(name, options);
   }
 
-  /** An independent copy. It costs next to nothing until it is written. */
+  /** Gives every storage a watcher, now and as it comes into use. Passing nothing takes them away. */
+  watch(watcherFor: ((storage: Storage) => StorageWatcher) | undefined): void {
+    this.#watch = watcherFor;
+    for (const { storage } of this.#live.values()) storage.watcher = watcherFor?.(storage);
+  }
+
+  /** An independent copy, unwatched. It costs next to nothing until it is written. */
   fork(): MediaState {
     const copy = new MediaState();
     for (const [name, { storage, image }] of this.#live) copy.#live.set(name, { storage: storage.fork(), image });
-    copy.#unused = new Map(this.#unused);
+    copy.#first = this.#first;
+    copy.#saved = this.#saved;
     copy.#file = this.#file;
     return copy;
   }
 
   /** All that the board has written, as the bytes of a state file. */
   encode(): Uint8Array {
-    const media = Object.fromEntries(this.#unused);
+    const media = { ...this.#saved };
     for (const [name, { storage, image }] of this.#live) {
       const pages = storage.saveState();
       if (pages.length > 0) media[name] = { size: storage.size, pages, imageCrc: crcUnder(pages, image) };
@@ -72,7 +88,7 @@ export class MediaState {
   static decode(bytes: Uint8Array, file?: string): MediaState {
     const { media } = decodeState(FORMAT, bytes, file).state as { media: Record<string, SavedMedium> };
     const state = new MediaState();
-    state.#unused = new Map(Object.entries(media));
+    state.#saved = media;
     state.#file = file;
     return state;
   }

@@ -6,7 +6,7 @@ const MAX_TEXT = 16 << 20;
 
 /** Commands that do next to no work. Any other may read a disk or parse an image, and is charged for that. */
 const LIGHT_COMMANDS = new Set(
-  "[ echo env exit false itest md mw printenv run setenv setexpr sleep test true".split(" "),
+  "[ boot bootd echo env exit false itest md mw printenv run setenv setexpr sleep test true".split(" "),
 );
 const HEAVY_COMMAND_STEPS = 100;
 

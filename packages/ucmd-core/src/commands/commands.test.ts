@@ -9,7 +9,7 @@ describe("setexpr", () => {
     ["100 / 3", "55"],
     ['fmt "%-4d|%05x|%#o|%c" a b 8 xy', "10  |0000b|010|x"],
     ['fmt "%.*s" 2 abcd', "ab"],
-    ['sub "(.*)-(.*)" "\\\\2+\\\\1" a-b-c', "c+a-b"],
+    ['sub "(.*)-(.*)" "\\2+\\1" a-b-c', "c+a-b"],
     ['gsub "[0-9]+" N v1.22', "vN.N"],
     // The first alternative that matches is final.
     ['sub "(a|ab)c" X abc', "abc"],
