@@ -170,7 +170,7 @@ export class AddressSpace implements Bus {
   }
 
   #tell(kind: BusAccess["kind"], region: Region, address: Address, size: AccessSize, value: number, own: number) {
-    const detail = region.device.describe?.(offsetIn(region, address), size, own);
+    const detail = region.device.describe?.(offsetIn(region, address), size, own, kind);
     this.trace?.({ kind, address, size, value, device: region.device.name, detail });
   }
 }

@@ -25,6 +25,7 @@ export class Clock implements Stateful<{ now: number }> {
   #now = 0;
   /** Latest first, so the next alarm is popped. Alarms with one deadline ring in the order they were set. */
   readonly #queue: Pending[] = [];
+  #followers: readonly (() => void)[] = [];
 
   get now(): number {
     return this.#now;
@@ -53,17 +54,33 @@ export class Clock implements Stateful<{ now: number }> {
     return alarm;
   }
 
+  /**
+   * Calls `catchUp` whenever time has moved and anything may look: before each alarm rings, and when `advance` ends.
+   * It suits work that is continuous, such as a DMA transfer. Returns a function that stops it.
+   */
+  follow(catchUp: () => void): () => void {
+    this.#followers = [...this.#followers, catchUp];
+    return () => {
+      this.#followers = this.#followers.filter((other) => other !== catchUp);
+    };
+  }
+
   /** Lets `duration` pass, ringing each alarm at its own time. */
   advance(duration: number): void {
     const end = this.#now + duration;
     for (let next = this.#queue.at(-1); next && next.deadline <= end; next = this.#queue.at(-1)) {
+      if (next.deadline > this.#now && this.#followers.length > 0) {
+        // A follower may set or cancel alarms, so the queue is looked at again.
+        this.#moveTo(next.deadline);
+        continue;
+      }
       this.#queue.pop();
       this.#now = next.deadline;
       next.deadline = Infinity;
       next.ring();
     }
     // An alarm may itself have waited past the end.
-    if (end > this.#now) this.#now = end;
+    if (end > this.#now) this.#moveTo(end);
   }
 
   /** Skips from alarm to alarm until `done` holds or `timeout` has passed. Returns whether it holds. */
@@ -85,5 +102,10 @@ export class Clock implements Stateful<{ now: number }> {
   restoreState({ now }: { now: number }): void {
     for (const alarm of this.#queue.splice(0)) alarm.deadline = Infinity;
     this.#now = now;
+  }
+
+  #moveTo(time: number): void {
+    this.#now = time;
+    for (const catchUp of this.#followers) catchUp();
   }
 }

@@ -19,7 +19,7 @@ export interface Device {
   writeBytes?(offset: number, bytes: Uint8Array, load?: Load): void;
   spans?(offset: number, length: number): Span[];
   /** Names an access for the bus trace, such as `I2CCR MEN MSTA`. */
-  describe?(offset: number, size: AccessSize, value: number): string | undefined;
+  describe?(offset: number, size: AccessSize, value: number, kind: "read" | "write"): string | undefined;
 }
 
 /** What a master sees: a processor, a DMA engine, the console. An MMU or a bridge can stand in for an address space. */

@@ -11,6 +11,7 @@ export { defineFinding, type Finding, type FindingKind, type Report } from "./fi
 export { Line } from "./line.ts";
 export type { Load, Span } from "./origins.ts";
 export type { SavedPages } from "./pages.ts";
+export { type Fields, RegisterPort } from "./port.ts";
 export { Ram, type RamOptions, type RamState } from "./ram.ts";
 export {
   type Cell,

@@ -59,7 +59,7 @@ export type Registers<Map extends RegisterMap> = {
   readonly [R in keyof Map["registers"]]: Cell & { readonly [F in keyof Map["registers"][R]["fields"]]: Field };
 };
 
-function rangeOf({ bits }: FieldSpec): { shift: number; mask: number } {
+export function rangeOf({ bits }: FieldSpec): { shift: number; mask: number } {
   const [high, low] = typeof bits === "number" ? [bits, bits] : bits;
   return { shift: low, mask: (2 ** (high + 1) - 2 ** low) | 0 };
 }
