@@ -26,7 +26,8 @@ export interface LayoutOptions {
   readonly polynomial?: number;
   readonly bitOrder?: BitOrder;
   readonly mask?: EccMask;
-  readonly markerPosition?: number;
+  /** The OOB offset of the bad-block marker. */
+  readonly markerPosition?: number | "none";
 }
 
 interface Scheme {
@@ -136,8 +137,8 @@ export function pageLayout(geometry: PageGeometry, name: string, options: Layout
 
   const taken = new Set([...eccPositions, ...padding, ...flags]);
   const markers = pageSize > 512 ? [0] : busWidth === 8 ? [SMALL_PAGE_MARKER, 0] : [0, SMALL_PAGE_MARKER];
-  const markerPosition =
-    options.markerPosition ?? markers.find((position) => position < oobSize && !taken.has(position));
+  const marker = options.markerPosition ?? markers.find((position) => position < oobSize && !taken.has(position));
+  const markerPosition = marker === "none" ? undefined : marker;
   const firstFree = smallPage && oobSize === 16 ? 8 : MARKER_BYTES;
   const free = freeRanges(oobSize, firstFree, new Set([...taken, markerPosition]));
   const places = { stepSize, eccPositions, covered, interleave, zeroPositions, free, markerPosition };
