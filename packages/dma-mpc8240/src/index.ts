@@ -1,1 +1,3 @@
-export {};
+export { type Descriptor, encodeDescriptor, type Link, type Segment, type TransferType } from "./format/descriptor.ts";
+export { DmaChannel, type DmaChannelOptions, type DmaChannelState, type Pacer } from "./model/channel.ts";
+export { dmaRegisters } from "./model/registers.ts";
