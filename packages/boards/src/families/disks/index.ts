@@ -6,4 +6,9 @@ export type Parts = Record<never, never>;
 /** What this family needs from the host. */
 export type Host = Record<never, never>;
 
-export const family: Family = { wire() {} };
+const INTERFACES = ["mmc", "usb", "virtio", "scsi", "nvme"] as const;
+
+export const family: Family = {
+  slots: (description) => INTERFACES.flatMap((name) => (description[name] ?? []).map((_, i) => `${name}${i}`)),
+  wire() {},
+};
