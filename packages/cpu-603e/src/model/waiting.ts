@@ -1,0 +1,135 @@
+import type { Stateful } from "@dryboot/register-bus";
+import type { Core } from "./core.ts";
+import { Cell } from "./layout.ts";
+
+/** The longest waiting loop, in instructions. */
+const MAX_LENGTH = 200;
+/** Cycles between looks for a waiting loop. The gap doubles after each look that finds none. */
+const [MIN_GAP, MAX_GAP] = [512, 1 << 21];
+/** Each read of a device or a timer brings the next look closer by this many cycles. */
+const POLL_WEIGHT = 2048;
+
+export interface WaitingState {
+  gap: number;
+  /** When the next look is due, if nothing is polled. */
+  due: number;
+}
+
+/**
+ * Skips loops that only wait. A loop waits if, with the timers held still, one turn of it leaves every register and
+ * every byte as it was: then nothing but the passing of time can end it.
+ */
+export class WaitingLoops implements Stateful<WaitingState> {
+  #state: WaitingState = { gap: MIN_GAP, due: MIN_GAP };
+  readonly #core: Core;
+  readonly #mayRun: () => boolean;
+  #polls = 0;
+  #limit = 0;
+
+  /** `mayRun` says whether the instruction at `pc` may be run. */
+  constructor(core: Core, mayRun: () => boolean) {
+    this.#core = core;
+    this.#mayRun = mayRun;
+  }
+
+  get nextLook(): number {
+    const { deviceReads, timeReads } = this.#core.activity;
+    this.#state.due -= (deviceReads + timeReads - this.#polls) * POLL_WEIGHT;
+    this.#polls = deviceReads + timeReads;
+    return this.#state.due;
+  }
+
+  /** Runs a few instructions, and if they wait, skips ahead as far as cycle `limit`. Returns what they wait for. */
+  look(limit: number): "device" | "time" | "memory" | undefined {
+    const core = this.#core;
+    this.#limit = limit;
+    const { observer } = core;
+    let awaited: ReturnType<WaitingLoops["look"]>;
+    try {
+      awaited = this.#findAndSkip();
+      return awaited;
+    } finally {
+      core.heldAt = core.memory.journal = undefined;
+      core.observer = observer;
+      const gap = awaited ? MIN_GAP : Math.min(2 * this.#state.gap, MAX_GAP);
+      this.#polls = core.activity.deviceReads + core.activity.timeReads;
+      this.#state = { gap, due: core.cycles + gap };
+    }
+  }
+
+  saveState(): WaitingState {
+    return { gap: this.#state.gap, due: this.nextLook };
+  }
+
+  restoreState(state: WaitingState): void {
+    this.#polls = this.#core.activity.deviceReads + this.#core.activity.timeReads;
+    this.#state = { ...state };
+  }
+
+  #findAndSkip(): ReturnType<WaitingLoops["look"]> {
+    const core = this.#core;
+    const rough = this.#turn();
+    if (!rough) return undefined;
+    core.heldAt = core.cycles;
+    if (!this.#turn(rough)) return undefined;
+
+    const [registers, before, journal] = [core.regs.cells.slice(), { ...core.activity }, new Map<number, number>()];
+    core.memory.journal = journal;
+    const path = this.#turn(rough);
+    core.heldAt = core.memory.journal = undefined;
+    if (!path || registers.some((value, cell) => value !== core.regs.get(cell))) return undefined;
+    if ([...journal].some(([offset, byte]) => core.memory.bytes[offset] !== byte)) return undefined;
+
+    if (core.activity.deviceReads > before.deviceReads) return this.#pollLessOften(path);
+    if (core.activity.timeReads > before.timeReads) return this.#seekLastMoment(path);
+    core.cycles = Math.max(core.cycles, this.#limit);
+    return "memory";
+  }
+
+  /** Runs until the core is back where it was. Returns the addresses on the way, if they were the `expected` ones. */
+  #turn(expected?: readonly number[]): number[] | undefined {
+    const core = this.#core;
+    const { pc } = core;
+    const [link, changes] = [core.regs.get(Cell.LR), core.activity.changes];
+    const path: number[] = [];
+    while (path.length < MAX_LENGTH && core.cycles < this.#limit && !core.pendingInterrupt && this.#mayRun()) {
+      if (expected && expected[path.length] !== core.pc) break;
+      path.push(core.pc);
+      core.step();
+      if (core.activity.changes !== changes || core.failure) break;
+      if (core.pc === pc && core.regs.get(Cell.LR) === link) return path;
+    }
+    return undefined;
+  }
+
+  /** A device may change with no alarm, and a read of it cannot be taken back. So each gap is a small part of the wait. */
+  #pollLessOften(path: readonly number[]): "device" {
+    const core = this.#core;
+    const start = core.cycles;
+    do core.cycles += Math.max(0, Math.min(128 + Math.floor((core.cycles - start) / 8), this.#limit - core.cycles));
+    while (this.#turn(path));
+    return "device";
+  }
+
+  /** Tries the loop at later and later times, taking back the turns that leave it, so that it ends when it would have. */
+  #seekLastMoment(path: readonly number[]): "time" {
+    const core = this.#core;
+    // A tracer must not hear of turns that are taken back.
+    core.observer = undefined;
+    for (let stride = 4 * path.length, growing = true; stride > path.length; ) {
+      const [cycles, registers, journal] = [core.cycles, core.regs.cells.slice(), new Map<number, number>()];
+      const changes = core.activity.changes;
+      core.memory.journal = journal;
+      core.cycles += stride;
+      if (!this.#turn(path)) {
+        if (core.activity.changes !== changes) break;
+        core.cycles = cycles;
+        core.regs.cells.set(registers);
+        for (const [offset, byte] of journal) core.memory.bytes[offset] = byte;
+        growing = false;
+      }
+      stride = growing ? 2 * stride : Math.floor(stride / 2);
+    }
+    return "time";
+  }
+}

@@ -1,0 +1,105 @@
+import { control, emitModule, i32, local } from "@dryboot/wasm-emit";
+import { isObserved } from "../isa/branch.ts";
+import { decode } from "../isa/table.ts";
+import type { CodePage } from "../model/code-pages.ts";
+import type { Core } from "../model/core.ts";
+import { Access, Cell, PAGE_MASK, PAGE_SLOTS, pageTable } from "../model/layout.ts";
+import { int, ZERO } from "./block.ts";
+import { discover, type Source } from "./discover.ts";
+import { emitRegion, INTERPRET, REGION } from "./region.ts";
+
+const MAX_REGIONS = 16384;
+/** A cell of an entry table holds the number of a region above the number of one of its entries. */
+const ENTRY_BITS = 10;
+const MAX_BUDGET = 1 << 30;
+
+/** Goes from region to region for as long as the page cache and the entry tables know the way. */
+function emitDispatcher(): Uint8Array<ArrayBuffer> {
+  const [pc, pages, slot, entry] = [0, 1, 2, 3];
+  const { get } = local;
+  const body = control.loop("next", [
+    local.set(slot, i32.add(get(pages), i32.and(i32.shr_u(get(pc), int(9)), int((PAGE_SLOTS - 1) * 8)))),
+    control.br_if("out", i32.ne(i32.load(get(slot)), i32.or(get(pc), int(PAGE_MASK)))),
+    local.set(entry, i32.load(i32.add(i32.load(get(slot), 4), i32.and(get(pc), int(PAGE_MASK))))),
+    control.br_if("out", i32.le_s(get(entry), ZERO)),
+    local.set(
+      pc,
+      control.call_indirect(0, i32.shr_u(get(entry), int(ENTRY_BITS)), i32.and(get(entry), int(2 ** ENTRY_BITS - 1))),
+    ),
+    control.br_if("next", i32.eqz(i32.and(get(pc), int(INTERPRET)))),
+  ]);
+  return emitModule({
+    memory: true,
+    table: true,
+    functions: [
+      { ...REGION, body: control.unreachable },
+      {
+        name: "dispatch",
+        params: ["i32", "i32"],
+        results: ["i32"],
+        locals: ["i32", "i32"],
+        body: [control.block("out", body), get(pc)],
+      },
+    ],
+  });
+}
+
+/** Translates hot code to WebAssembly, and runs it. */
+export class Translator {
+  readonly #core: Core;
+  readonly #breakpoints: ReadonlySet<number>;
+  readonly #env: { memory: WebAssembly.Memory; table: WebAssembly.Table };
+  readonly #dispatch: (pc: number, pages: number) => number;
+  #regions = 0;
+  #generation = 0;
+
+  constructor(core: Core, memory: WebAssembly.Memory, breakpoints: ReadonlySet<number>) {
+    this.#core = core;
+    this.#breakpoints = breakpoints;
+    this.#env = { memory, table: new WebAssembly.Table({ element: "anyfunc", initial: MAX_REGIONS + 1 }) };
+    this.#dispatch = this.#instantiate(emitDispatcher()).dispatch as (pc: number, pages: number) => number;
+  }
+
+  translate(page: CodePage, start: number): void {
+    const core = this.#core;
+    if (this.#generation !== core.code.generation) [this.#generation, this.#regions] = [core.code.generation, 0];
+    if (this.#regions === MAX_REGIONS) {
+      core.code.dropAll();
+      return;
+    }
+    const source: Source = {
+      address: page.address,
+      mode: page.mode,
+      word: (offset) => core.memory.fetch(page, offset),
+      isEntry: (offset) => (page.entries[offset >> 2] ?? 0) > 0,
+      isWatched: (offset, word) =>
+        this.#breakpoints.has((page.address + offset) >>> 0) ||
+        (core.observer !== undefined && decode(word)?.name.startsWith("b") === true && isObserved(word)),
+    };
+    const plan = discover(source, start);
+    const region = ++this.#regions;
+    this.#env.table.set(region, this.#instantiate(emitRegion(source, plan))[REGION.name]);
+    core.code.translated(page, plan.offsets);
+    [...plan.entries].forEach((offset, entry) => {
+      page.entries[offset >> 2] = (region << ENTRY_BITS) | entry;
+    });
+  }
+
+  /** Runs from `pc`, which is an entry. Returns whether the next instruction is for the interpreter. */
+  run(): boolean {
+    const core = this.#core;
+    const { regs } = core;
+    const budget = Math.min(core.horizon - core.cycles, MAX_BUDGET);
+    regs.set(Cell.BUDGET, budget);
+    regs.set(Cell.LAST_BRANCH + 1, 0);
+    const next = this.#dispatch(core.pc, pageTable(core.mode, Access.FETCH));
+    core.pc = next;
+    core.cycles += budget - regs.get(Cell.BUDGET);
+    if (regs.get(Cell.LAST_BRANCH + 1)) core.history.add(regs.get(Cell.LAST_BRANCH), regs.get(Cell.LAST_BRANCH + 1));
+    return (next & INTERPRET) !== 0;
+  }
+
+  #instantiate(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Exports {
+    return new WebAssembly.Instance(new WebAssembly.Module(bytes), { env: this.#env }).exports;
+  }
+}
