@@ -272,6 +272,9 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+      '@dryboot/wasm-emit':
+        specifier: workspace:^
+        version: link:../wasm-emit
 
   packages/disk-fs:
     dependencies:

@@ -81,6 +81,7 @@ export function widen(single: number): bigint {
 /** A double as `stfs` stores it: bits are picked, and nothing is rounded. */
 export function narrow(bits: bigint): number {
   const { negative, magnitude, exponent } = unpack(bits);
-  if (exponent + 52 < SINGLE.minExponent) return (negative ? 1 << 31 : 0) | Number(magnitude >> BigInt(-149 - exponent));
+  if (exponent + 52 < SINGLE.minExponent)
+    return (negative ? 1 << 31 : 0) | Number(magnitude >> BigInt(-149 - exponent));
   return Number(((bits >> 32n) & 0xc0000000n) | ((bits >> 29n) & 0x3fffffffn)) | 0;
 }

@@ -33,7 +33,16 @@ const crLogical = (name: string, extended: number) =>
     regs.set(field, (regs.get(field) & ~(1 << shift)) | (result << shift));
   });
 
-export const CR_LOGICAL = { crnor: 33, crandc: 129, crxor: 193, crnand: 225, crand: 257, creqv: 289, crorc: 417, cror: 449 };
+export const CR_LOGICAL = {
+  crnor: 33,
+  crandc: 129,
+  crxor: 193,
+  crnand: 225,
+  crand: 257,
+  creqv: 289,
+  crorc: 417,
+  cror: 449,
+};
 
 export const branchInstructions: readonly Instruction[] = [
   op("b", D(18, LINK_ABSOLUTE), "target", (core, w) => branch(core, w, branchTarget(w, core.pc), true)),

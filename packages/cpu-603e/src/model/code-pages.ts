@@ -49,7 +49,14 @@ export class CodePages {
     if (known) return known;
     if (this.#all.length === MAX_CODE_PAGES) this.dropAll();
     const table = ENTRY_TABLES + this.#all.length * PAGE_SIZE;
-    const page = { address, physical, mode, offset, table, entries: new Int32Array(this.#buffer, table, PAGE_SIZE / 4) };
+    const page = {
+      address,
+      physical,
+      mode,
+      offset,
+      table,
+      entries: new Int32Array(this.#buffer, table, PAGE_SIZE / 4),
+    };
     this.#all.push(page);
     this.#byPlace.set(key, page);
     return page;

@@ -22,7 +22,14 @@ export const sprNames: ReadonlyMap<number, string> = new Map(
   Object.entries(Spr).map(([name, number]) => [number, name]),
 );
 
-export const Hid0 = { DOZE: 1 << 23, NAP: 1 << 22, SLEEP: 1 << 21, DCE: 1 << 14, DLOCK: 1 << 12, DCFI: 1 << 10 } as const;
+export const Hid0 = {
+  DOZE: 1 << 23,
+  NAP: 1 << 22,
+  SLEEP: 1 << 21,
+  DCE: 1 << 14,
+  DLOCK: 1 << 12,
+  DCFI: 1 << 10,
+} as const;
 
 export const IABR_ENABLE = 2;
 

@@ -89,7 +89,8 @@ const logicalImmediate =
   (block, w) =>
     finish(block, rA(w), operation(block.get(rD(w)), int(uimm(w) << shift)), record);
 
-const rotated = (block: Block, w: number, count: Code) => i32.and(i32.rotl(block.get(rD(w)), count), int(rotateMask(w)));
+const rotated = (block: Block, w: number, count: Code) =>
+  i32.and(i32.rotl(block.get(rD(w)), count), int(rotateMask(w)));
 
 function trapIf(block: Block, w: number, b: Code): void {
   [i32.gt_u, i32.lt_u, i32.eq, i32.gt_s, i32.lt_s].forEach((holds, bit) => {
