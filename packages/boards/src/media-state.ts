@@ -1,5 +1,12 @@
 import { type ByteSource, crc32, InputError, readAt } from "@dryboot/bytes";
-import { decodeState, encodeState, type SavedPages, Storage, type StorageOptions, type StorageWatcher } from "@dryboot/register-bus";
+import {
+  decodeState,
+  encodeState,
+  type SavedPages,
+  Storage,
+  type StorageOptions,
+  type StorageWatcher,
+} from "@dryboot/register-bus";
 
 const FORMAT = { kind: "state", version: 1 };
 const PAGE_SIZE = 4096;

@@ -66,6 +66,8 @@ export class Shell {
   readonly budget: Budget;
   /** Where a command loads or boots when given no address. It follows `$loadaddr`, and some loads move it. */
   loadAddress: number;
+  /** Takes over a `cp` whose target is no plain memory, such as flash. It returns nothing for any other. */
+  copyHook: ((to: number, from: number, size: number) => Status | undefined) | undefined;
   readonly #behaviours: ReadonlySet<string>;
   readonly #report: Report | undefined;
   readonly #interpreter: Interpreter;
@@ -139,6 +141,17 @@ export class Shell {
   /** A hexadecimal argument, wrapped to the board's word as U-Boot's `hextoul` does. */
   parseAddress(text = ""): number {
     return Number(BigInt.asUintN(this.board.wordBits, scanNumber(text, 16).value));
+  }
+
+  /** How many bytes a load may put at an address, before the end of RAM or the start of U-Boot's own memory. */
+  freeAt(address: number): number {
+    const { banks, reserved } = this.board;
+    let end = address;
+    for (const { base, size } of banks.toSorted((a, b) => a.base - b.base)) {
+      if (end >= base && end < base + size) end = base + size;
+    }
+    const ahead = reserved.filter((region) => region.address + region.size > address);
+    return Math.max(0, Math.min(end, ...ahead.map((region) => region.address)) - address);
   }
 
   /** Runs a script a line at a time, as `source` and `bootcmd` do. */

@@ -172,8 +172,10 @@ export function memoryCommands(): Command[] {
         const size = (widthOf(shell, typed) ?? Number.NaN) * shell.parseAddress(count);
         if (size === 0) shell.print("Zero length ???\n");
         if (!size) return FAILURE;
-        shell.memory.copy(Number(addressOf(shell, to)), Number(addressOf(shell, from)), size);
-        return SUCCESS;
+        const range = [Number(addressOf(shell, to)), Number(addressOf(shell, from)), size] as const;
+        const status = shell.copyHook?.(...range);
+        if (status === undefined) shell.memory.copy(...range);
+        return status ?? SUCCESS;
       },
     },
     {

@@ -1,19 +1,33 @@
 import type { ParallelNorChip } from "@dryboot/nor-flash";
-import type { Family } from "../../wiring.ts";
+import type { SpiSocket } from "@dryboot/nor-flash/commands";
+import { type Family, once } from "../../wiring.ts";
 
 export interface Parts {
   /** The parallel chips, which are on the bus already. */
   flashChips: readonly ParallelNorChip[];
+  /** The serial chips, in the order of their slots. */
+  spiSockets: () => Promise<readonly SpiSocket[]>;
 }
 
 export type Host = Record<never, never>;
 
 export const family: Family = {
   slots: ({ spi = [], flash = [] }) => [...spi.map((_, i) => `spi${i}`), ...flash.map((_, i) => `flash${i}`)],
+
   async wire(wiring) {
-    const { flash = [] } = wiring.description;
-    if (flash.length === 0) return;
-    const { mapFlashChip } = await import("./chips.ts");
-    wiring.parts.flashChips = flash.map((chip, i) => mapFlashChip(wiring, `flash${i}`, chip));
+    const { description, parts, host } = wiring;
+    const { spi = [], flash = [] } = description;
+    if (flash.length > 0) (await import("./parallel.ts")).wireParallel(wiring, flash);
+    if (spi.length === 0) return;
+
+    const serial = once(async () => (await import("./serial.ts")).serialFlash(wiring, spi));
+    parts.spiSockets = async () => (await serial()).sockets;
+    wiring.addCommands(async () => [(await serial()).command]);
+    for (const i of spi.keys()) {
+      // An image that does not fit is refused at once.
+      if (host.media?.[`spi${i}`]) (await serial()).chips[i]?.();
+    }
+    const store = description.environment?.store;
+    if (store?.type === "spi") parts.environmentStore = (await serial()).environment(store);
   },
 };

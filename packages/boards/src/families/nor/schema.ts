@@ -67,7 +67,10 @@ export const shape = {
         useSmallSectors: z.optional(z.boolean()),
         /** Holds the W# pin low. */
         writeProtect: z.optional(z.boolean()),
+        /** Takes no time, like the chip of U-Boot's sandbox. */
         instant: z.optional(z.boolean()),
+        /** Off for a U-Boot built without CONFIG_SPI_FLASH_MTD. */
+        mtd: z.optional(z.boolean()),
         partitions,
       }),
     ),

@@ -40,8 +40,14 @@ export class Die {
   readonly #bytes = new Uint8Array(4);
   #query: Uint8Array | undefined;
 
-  constructor({ part, storage, clock, width = part.widths.at(-1), byteOrder = "little" }: ParallelNorOptions) {
-    if (!width || !part.widths.includes(width)) throw new RangeError(`${part.name} has no ${width}-bit mode`);
+  constructor({
+    part,
+    storage,
+    clock,
+    width = part.widths.includes(16) ? 16 : 8,
+    byteOrder = "little",
+  }: ParallelNorOptions) {
+    if (!part.widths.includes(width)) throw new RangeError(`${part.name} has no ${width}-bit mode`);
     this.part = part;
     this.clock = clock;
     this.wordSize = width === 8 ? 1 : 2;

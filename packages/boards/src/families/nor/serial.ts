@@ -1,0 +1,35 @@
+import { SpiSocket, sfCommand, spiEnvironment } from "@dryboot/nor-flash/commands";
+import { once, type Wiring } from "../../wiring.ts";
+import { makeSpiChip, type SpiDescription, spiPartOf } from "./chips.ts";
+import { checkEnvironmentPlace } from "./environment.ts";
+
+/** The board's SPI chips, each made when it is first probed, and all that U-Boot does with them. */
+export function serialFlash(wiring: Wiring, described: readonly SpiDescription[]) {
+  const chips: (() => unknown)[] = [];
+  const sockets = described.map((description, i) => {
+    const { bus = 0, chipSelect = i, hertz, instant, useSmallSectors } = description;
+    const chip = once(() => makeSpiChip(wiring, `spi${i}`, description));
+    chips.push(chip);
+    return new SpiSocket(bus, chipSelect, () => ({
+      device: chip(),
+      clock: wiring.clock,
+      hertz: instant ? Infinity : hertz,
+      parts: [spiPartOf(description)],
+      useSmallSectors,
+    }));
+  });
+
+  return {
+    chips,
+    sockets,
+    command: sfCommand(sockets),
+
+    environment(store: { device?: number; offset: number; redundantOffset?: number; sectorSize?: number }) {
+      const [socket, description] = [sockets[store.device ?? 0], described[store.device ?? 0]];
+      if (!socket || !description) return undefined;
+      const span = Math.max(wiring.info.environment.size, store.sectorSize ?? 0);
+      checkEnvironmentPlace(wiring, store, spiPartOf(description).size, span);
+      return spiEnvironment(socket, store);
+    },
+  };
+}
