@@ -1,1 +1,40 @@
-export {};
+import type { Architecture, Command, Volumes } from "@dryboot/ucmd-core";
+import { bareKernelCommands, goCommand } from "./boot/bare-kernels.ts";
+import { bootmCommand } from "./boot/bootm.ts";
+import { platformFor } from "./boot/platforms.ts";
+import { bootflowCommand } from "./bootflow/index.ts";
+import type { ImageContext } from "./context.ts";
+import { fdtCommand } from "./fdt/index.ts";
+import { inspectCommands } from "./inspect.ts";
+import { sysbootCommand } from "./menu/sysboot.ts";
+import { sourceCommand } from "./source.ts";
+import { unzipCommands } from "./unzip.ts";
+
+export type { BootConfig, ImageContext } from "./context.ts";
+export { describeLegacy } from "./describe.ts";
+export { bootMenu, fetchMenu, type MenuFiles } from "./menu/index.ts";
+export { treeAt } from "./ram.ts";
+
+export interface ImageCommandOptions {
+  /** Decides which of `booti` and `bootz` there are. */
+  readonly architecture: Architecture;
+  /** The disks, for `sysboot` and `bootflow`. */
+  readonly volumes?: Volumes;
+  readonly context?: ImageContext;
+}
+
+/** The commands for device trees, images and booting, for one shell. */
+export function imageCommands(options: ImageCommandOptions): Command[] {
+  const { architecture, volumes, context = { config: {}, treeFixups: [], beforeHandoff: [] } } = options;
+  return [
+    fdtCommand(context),
+    sourceCommand(context),
+    ...inspectCommands(context),
+    ...unzipCommands,
+    bootmCommand(context),
+    ...platformFor(architecture).commands.map((name) => bareKernelCommands[name](context)),
+    goCommand(context),
+    sysbootCommand(volumes),
+    bootflowCommand(context, volumes),
+  ];
+}

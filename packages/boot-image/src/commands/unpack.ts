@@ -1,0 +1,97 @@
+import { formatSize, hex } from "@dryboot/bytes";
+import { type Compression, DecompressError, type Fault, loadDecompressor } from "@dryboot/compression";
+import type { Shell } from "@dryboot/ucmd-core";
+import { compressions, imageTypes } from "../format/image-kinds.ts";
+import { type ImageContext, worded } from "./context.ts";
+import { touch, writtenSize } from "./ram.ts";
+
+/** The host's memory is not the board's: no more than this is unpacked, however much RAM there is. */
+const MAX_UNPACKED = 1 << 30;
+export const UNSUPPORTED = -38;
+
+/** What each of U-Boot's decompressors returns for a fault. */
+const ERRORS = {
+  gzip: { format: -1, truncated: -5, "too-large": -5, other: -3 },
+  bzip2: { format: -5, truncated: -7, "too-large": -8, other: -4 },
+  lzma: { unsupported: 4, truncated: 6, "too-large": 7, other: 1 },
+  lzo: { truncated: -4, "too-large": -5, corrupt: -6, other: -1 },
+  lz4: { format: -93, unsupported: -22, truncated: -22, other: -71 },
+  zstd: { other: -22 },
+} satisfies Partial<Record<Compression, Partial<Record<Fault, number>> & { other: number }>>;
+
+export type Packing = keyof typeof ERRORS;
+
+export interface Job {
+  readonly from: number;
+  /** Of the input. With none, the stream is read to its end. */
+  readonly size?: number;
+  readonly to: number;
+  readonly limit: number;
+  /** The address in the message, where U-Boot does not give the true one. */
+  readonly shownAt?: number;
+  /** What the input is called. */
+  readonly source: string;
+}
+
+export interface Unpacked {
+  /** How much was written, even after a failure. */
+  readonly size: number;
+  readonly error?: { readonly code: number; readonly why: string; readonly tooLarge?: boolean };
+}
+
+function readInput(shell: Shell, { from, size }: Job): Uint8Array {
+  const { memory } = shell;
+  touch(shell, from, 1);
+  const mapped = memory.bus.reach(from, Math.min(size ?? Infinity, MAX_UNPACKED));
+  // A stream of unknown length ends with the file that was loaded there; zeros follow if it was cut short.
+  const known = size === undefined ? memory.loadAt(from)?.size : undefined;
+  return memory.read(from, Math.min(mapped, (known ?? writtenSize(shell, from, mapped)) + 0x1000));
+}
+
+/** Decompresses from RAM to RAM, with the checks and the messages of U-Boot's decompressors. */
+export async function unpack(shell: Shell, format: Packing, job: Job): Promise<Unpacked> {
+  const input = readInput(shell, job);
+  if (format === "lz4" && (input[0] !== 4 || !((input[4] ?? 0) & 0x20))) {
+    return { size: 0, error: { code: ERRORS.lz4.format, why: "U-Boot reads only LZ4 frames of independent blocks" } };
+  }
+  const room = shell.memory.bus.reach(job.to, Math.min(job.limit, MAX_UNPACKED));
+  const store = (bytes: Uint8Array) => shell.memory.load(job.to, bytes, `${job.source} (decompressed)`);
+  try {
+    const output = (await loadDecompressor(format))(input, { limit: room, unchecked: true });
+    shell.budget.moved(16 * output.length);
+    store(output);
+    return { size: output.length };
+  } catch (error) {
+    if (!(error instanceof DecompressError)) throw error;
+    const tooLarge = error.fault === "too-large";
+    shell.budget.moved(16 * error.partial.length);
+    store(error.partial);
+    if (tooLarge && room < job.limit && error.partial.length > 0) touch(shell, job.to, room + 1, "write");
+    const codes: Partial<Record<Fault, number>> = ERRORS[format];
+    let code = codes[error.fault] ?? ERRORS[format].other;
+    if (format === "gzip") {
+      shell.print(error.fault === "format" ? "Error: Bad gzipped data\n" : `Error: inflate() returned ${code}\n`);
+      if (!shell.has("newer-boot-messages")) code = -1;
+    }
+    return { size: error.partial.length, error: { code, why: error.reason, tooLarge } };
+  }
+}
+
+/** Puts an image's data at its load address, unpacking it if need be, and says so. */
+export async function placeImage(shell: Shell, { config }: ImageContext, image: { type: string; compression: string }, job: Job & { size: number }): Promise<Unpacked> {
+  const { compression } = image;
+  const verb = compression !== "none" ? "Uncompressing" : job.from === job.to ? "XIP" : "Loading";
+  shell.print(`   ${verb} ${imageTypes.titleOf(image.type)}${worded(shell, ` to ${hex(job.shownAt ?? job.to)}`, "")}\n`);
+  if (compression === "none") {
+    const why = `it is larger than the limit of ${formatSize(job.limit)}`;
+    if (job.from === job.to) return { size: job.size };
+    if (job.size > job.limit) return { size: job.size, error: { code: -28, why, tooLarge: true } };
+    shell.memory.copy(job.to, job.from, job.size, job.source);
+    return { size: job.size };
+  }
+  if (Object.hasOwn(ERRORS, compression) && (config.compression?.includes(compression) ?? true)) {
+    return unpack(shell, compression as Packing, job);
+  }
+  shell.print(`Unimplemented compression type ${compressions.idOf(compression) ?? 255}\n`);
+  return { size: 0, error: { code: UNSUPPORTED, why: `this U-Boot cannot unpack ${compression}` } };
+}
