@@ -121,6 +121,7 @@ export class Board {
     );
     const devices = new Map<string, Stateful>();
     const steps: Parameters<Wiring["onStart"]>[0][] = [];
+    const lateSteps: typeof steps = [];
     let shell: Shell | undefined;
     const tell = (finding: Finding) => (shell ? shell.report(finding) : report?.(finding));
 
@@ -128,6 +129,7 @@ export class Board {
       keep: (name, device) => devices.set(name, device),
       addCommands: (loader) => commands.addLater(loader),
       onStart: (step) => steps.push(step),
+      onEnvironment: (step) => lateSteps.push(step),
     });
     for (const family of families) await family.wire(wiring);
     const { bus, clock, parts } = wiring;
@@ -154,6 +156,7 @@ export class Board {
         for (const step of steps) await step(started);
         await started.env.stored.load();
         this.#setVariables(started);
+        for (const step of lateSteps) await step(started);
       } finally {
         silent = false;
       }
@@ -164,7 +167,7 @@ export class Board {
   #wiring(
     report: Report,
     makeRam: (size: number) => Ram,
-    hooks: Pick<Wiring, "keep" | "addCommands" | "onStart">,
+    hooks: Pick<Wiring, "keep" | "addCommands" | "onStart" | "onEnvironment">,
   ): Wiring {
     const { description, options } = this;
     const info = boardInfo(description, options.uboot);

@@ -47,6 +47,8 @@ export interface Wiring {
   addCommands(loader: CommandLoader): void;
   /** Runs when U-Boot starts, before it loads its environment. It may print, or halt the board. */
   onStart(step: (shell: Shell) => void | Promise<void>): void;
+  /** Runs once U-Boot has its environment, where a board sets variables of its own. */
+  onEnvironment(step: (shell: Shell) => void | Promise<void>): void;
 }
 
 /** A kind of hardware that a board may have. Its `wire` imports a package only when the board needs it. */

@@ -27,6 +27,7 @@ export {
   parseEntries,
 } from "./env/format.ts";
 export type { Copy, EnvironmentStore } from "./env/store.ts";
+export { loadOverlap } from "./findings.ts";
 export { type BootPart, Halt, type Handoff, type MemoryRegion, type Outcome, type Stop } from "./halt.ts";
 export type { Script } from "./hush/interpreter.ts";
 export { parseScript } from "./hush/parser.ts";

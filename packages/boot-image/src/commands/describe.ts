@@ -72,7 +72,10 @@ export function describeFitImage(fit: Fit, address: number, image: FitImage): st
     ["Data Size", data && showSize(data.size)],
     ["Architecture", isOneOf("standalone firmware flat_dt") && processors.titleOf(image.arch)],
     ["OS", isOneOf("firmware") && systems.titleOf(image.os)],
-    ["Load Address", (isOneOf("standalone firmware fpga") || (type === "flat_dt" && load !== undefined)) && showAddress(load)],
+    [
+      "Load Address",
+      (isOneOf("standalone firmware fpga") || (type === "flat_dt" && load !== undefined)) && showAddress(load),
+    ],
     ["Entry Point", isOneOf("standalone") && showAddress(image.entry)],
     ...proofRows(fit, node),
   ]);
@@ -96,9 +99,18 @@ function describeConfiguration(shell: Shell, fit: Fit, node: TreeNode): string {
 export function describeFit(shell: Shell, fit: Fit, address: number): string {
   const chosen = fit.defaultOf("/configurations");
   return [
-    table(3, [["FIT description", fit.text(ROOT, "description")], ["Created", timeOf(fit, ROOT)]], 17),
+    table(
+      3,
+      [
+        ["FIT description", fit.text(ROOT, "description")],
+        ["Created", timeOf(fit, ROOT)],
+      ],
+      17,
+    ),
     ...fit.images().map((image, i) => `    Image ${i} (${image.name})\n${describeFitImage(fit, address, image)}`),
     chosen === undefined ? "" : `    Default Configuration: '${chosen}'\n`,
-    ...fit.configurations().map((node, i) => `    Configuration ${i} (${fit.nameOf(node)})\n${describeConfiguration(shell, fit, node)}`),
+    ...fit
+      .configurations()
+      .map((node, i) => `    Configuration ${i} (${fit.nameOf(node)})\n${describeConfiguration(shell, fit, node)}`),
   ].join("");
 }

@@ -36,7 +36,13 @@ function showImage(shell: Shell, context: ImageContext, address: number): Status
 }
 
 /** Finds and checks the part that `imxtract` is asked for. */
-function findPart(shell: Shell, context: ImageContext, address: number, name: string | undefined, copies: boolean): Extent & { compression: string } {
+function findPart(
+  shell: Shell,
+  context: ImageContext,
+  address: number,
+  name: string | undefined,
+  copies: boolean,
+): Extent & { compression: string } {
   const found = imageAt(shell, address, "an image");
   const needsTarget = () => refuse("Must specify load address for imxtract command with compressed image\n");
   if (found.format === "unknown") refuse("Invalid image type for imxtract\n");
@@ -51,7 +57,9 @@ function findPart(shell: Shell, context: ImageContext, address: number, name: st
     return { ...part, compression: header.compression };
   }
   const { fit } = found;
-  shell.print(`## Copying '${name ?? refuse("No FIT subimage unit name\n")}' subimage from FIT image at ${hex(address, 8)} ...\n`);
+  shell.print(
+    `## Copying '${name ?? refuse("No FIT subimage unit name\n")}' subimage from FIT image at ${hex(address, 8)} ...\n`,
+  );
   if (fit.fault(checksSignatures(context))) refuse("Bad FIT image format\n");
   const image = fit.image(name) ?? refuse(`Can't find '${name}' FIT subimage\n`);
   // An image that does not say that it is uncompressed counts as compressed here.
@@ -70,12 +78,21 @@ async function extract(shell: Shell, context: ImageContext, [, place, name, targ
   if (target !== undefined && compression === "none") {
     announce("Loading");
     shell.memory.copy(job.to, job.from, size, source);
-  } else if (compression === "gzip" || compression === "bzip2" || (compression === "zstd" && shell.has("newer-boot-messages"))) {
+  } else if (
+    compression === "gzip" ||
+    compression === "bzip2" ||
+    (compression === "zstd" && shell.has("newer-boot-messages"))
+  ) {
     announce("Uncompressing");
     const { size: written, error } = await unpack(shell, compression, job);
     const failure = { gzip: "GUNZIP ERROR", bzip2: `BUNZIP2 ERROR ${error?.code}`, zstd: `ZSTD ERROR ${error?.code}` };
     const line = `${failure[compression]} - image not loaded\n`;
-    if (error) refuse(compression === "gzip" && error.code === -5 ? worded(shell, "Image too large: increase CONFIG_SYS_XIMG_LEN\n", line) : line);
+    if (error)
+      refuse(
+        compression === "gzip" && error.code === -5
+          ? worded(shell, "Image too large: increase CONFIG_SYS_XIMG_LEN\n", line)
+          : line,
+      );
     extracted = written;
   } else if (target !== undefined) {
     refuse(`Unimplemented compression type ${compressions.idOf(compression) ?? 255}\n`);

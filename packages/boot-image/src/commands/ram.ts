@@ -52,7 +52,11 @@ export function imageAt(shell: Shell, address: number, role?: string): FoundImag
   const { memory } = shell;
   const header = readLegacyHeader(memory.read(address, LEGACY_HEADER_SIZE));
   const fit = new Fit(treeBytes(shell, address));
-  const found: FoundImage = header ? { format: "legacy", header } : fit.headerError ? { format: "unknown" } : { format: "tree", fit };
+  const found: FoundImage = header
+    ? { format: "legacy", header }
+    : fit.headerError
+      ? { format: "unknown" }
+      : { format: "tree", fit };
   if (role === undefined) return found;
   const size = header?.intact ? LEGACY_HEADER_SIZE + header.size : found.format === "tree" ? fit.usedSize : undefined;
   memory.use(address, size, role);

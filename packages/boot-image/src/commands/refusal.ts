@@ -48,7 +48,11 @@ export function onTree<T>(shell: Shell, say: (code: string) => string, step: () 
 }
 
 /** Runs a command's body and prints any refusal. With a `subject`, a refusal is also a finding. */
-export async function attempt(shell: Shell, body: () => Status | Promise<Status>, subject?: () => string): Promise<Status> {
+export async function attempt(
+  shell: Shell,
+  body: () => Status | Promise<Status>,
+  subject?: () => string,
+): Promise<Status> {
   try {
     return await body();
   } catch (error) {

@@ -22,7 +22,8 @@ export function noteEncoding(shell: Shell, text: string, file: string): void {
   const cr = text.indexOf("\r\n");
   if (/^(\xff\xfe|\xfe\xff)/.test(text)) tell("is UTF-16, so U-Boot stops at its first zero byte");
   if (text.startsWith("\xef\xbb\xbf")) tell("starts with a byte-order mark, which becomes part of its first word");
-  if (cr >= 0) tell("has CRLF line ends, so the last word of each line ends in a CR", text.slice(0, cr).split("\n").length);
+  if (cr >= 0)
+    tell("has CRLF line ends, so the last word of each line ends in a CR", text.slice(0, cr).split("\n").length);
 }
 
 function legacyScript(shell: Shell, address: number, header: LegacyHeader): Extent {
@@ -41,9 +42,11 @@ function chooseFitScript(shell: Shell, fit: Fit, { address, image, configuration
     const script = node === undefined ? undefined : fit.image(fit.text(node, "script"));
     if (node !== undefined) noteSignatures(shell, fit, address, node);
     if (script) return script;
-    if (configuration !== undefined) refuse(`Could not find ${node === undefined ? "config" : "script in"} ${configuration}\n`);
+    if (configuration !== undefined)
+      refuse(`Could not find ${node === undefined ? "config" : "script in"} ${configuration}\n`);
   }
-  const name = (configures ? image || undefined : image) ?? fit.defaultOf("/images") ?? refuse("No FIT subimage unit name\n");
+  const name =
+    (configures ? image || undefined : image) ?? fit.defaultOf("/images") ?? refuse("No FIT subimage unit name\n");
   return fit.image(name) ?? refuse(`Can't find '${name}' FIT subimage\n`);
 }
 
@@ -82,7 +85,10 @@ export const sourceCommand = (context: ImageContext): Command => ({
   run(shell, [, text]) {
     const separators = shell.has("source-configurations") ? ":#" : ":";
     // With no argument it is the built-in address, whatever $loadaddr says.
-    const spec = text === undefined ? { address: shell.board.loadAddress } : parseImageSpec(shell, text, shell.loadAddress, separators);
+    const spec =
+      text === undefined
+        ? { address: shell.board.loadAddress }
+        : parseImageSpec(shell, text, shell.loadAddress, separators);
     shell.print(`## Executing script at ${hex(spec.address, 8)}\n`);
     return runScriptImage(shell, context, spec);
   },

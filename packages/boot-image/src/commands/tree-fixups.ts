@@ -9,14 +9,26 @@ import { encodeCells, type TreeValue } from "../format/tree/values.ts";
 import { onTree, refuse } from "./refusal.ts";
 
 const checkHeader = (shell: Shell, tree: FlatTree, who: string) =>
-  onTree(shell, (code) => `${who}: ${code}\n`, () => tree.blob.checkHeader());
+  onTree(
+    shell,
+    (code) => `${who}: ${code}\n`,
+    () => tree.blob.checkHeader(),
+  );
 
 const topNode = (shell: Shell, tree: FlatTree, name: string) =>
-  onTree(shell, (code) => `fdt_find_or_add_subnode: ${name}: ${code}\n`, () => tree.ensureNode(ROOT, name));
+  onTree(
+    shell,
+    (code) => `fdt_find_or_add_subnode: ${name}: ${code}\n`,
+    () => tree.ensureNode(ROOT, name),
+  );
 
 function setOrWarn(shell: Shell, tree: FlatTree, node: TreeNode, name: string, value: TreeValue | undefined): void {
   if (value === undefined) return;
-  onTree(shell, (code) => `WARNING: could not set ${name} ${code}.\n`, () => tree.set(node, name, value));
+  onTree(
+    shell,
+    (code) => `WARNING: could not set ${name} ${code}.\n`,
+    () => tree.set(node, name, value),
+  );
 }
 
 function dropReservationAt(tree: FlatTree, address: number): boolean {
@@ -40,16 +52,24 @@ export function fixChosen(shell: Shell, tree: FlatTree): void {
 export function fixInitrd(shell: Shell, tree: FlatTree, start: number, end: number): void {
   if (start === end) return;
   topNode(shell, tree, "chosen");
-  onTree(shell, (code) => `fdt_initrd: ${code}\n`, () => {
-    dropReservationAt(tree, start);
-    tree.addReservation(start, end - start);
-  });
+  onTree(
+    shell,
+    (code) => `fdt_initrd: ${code}\n`,
+    () => {
+      dropReservationAt(tree, start);
+      tree.addReservation(start, end - start);
+    },
+  );
   const [chosen, [cells]] = [tree.node("/chosen"), tree.cells(ROOT)];
   setOrWarn(shell, tree, chosen, "linux,initrd-start", encodeCells(start, cells));
   setOrWarn(shell, tree, chosen, "linux,initrd-end", encodeCells(end, cells));
 }
 
-export function fixMemory(shell: Shell, tree: FlatTree, banks: readonly { base: number | bigint; size: number | bigint }[]): void {
+export function fixMemory(
+  shell: Shell,
+  tree: FlatTree,
+  banks: readonly { base: number | bigint; size: number | bigint }[],
+): void {
   checkHeader(shell, tree, "fdt_fixup_memory_banks");
   const node = topNode(shell, tree, "memory");
   const [addressCells, sizeCells] = tree.cells(ROOT);
@@ -83,7 +103,12 @@ export function resizeTree(tree: FlatTree, address: number, extra: number): void
 }
 
 /** Applies an overlay, or refuses as U-Boot does. `names` are what findings call the two trees. */
-export function applyOrRefuse(shell: Shell, base: FlatTree, overlay: FlatTree, names: [base: string, overlay: string]): void {
+export function applyOrRefuse(
+  shell: Shell,
+  base: FlatTree,
+  overlay: FlatTree,
+  names: [base: string, overlay: string],
+): void {
   const labelled = base.find("/__symbols__") !== undefined;
   const error = tryTree(() => applyOverlay(base, overlay, { replacePhandles: !shell.has("overlay-keeps-phandles") }));
   if (!(error instanceof TreeError)) return;

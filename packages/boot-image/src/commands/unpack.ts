@@ -9,6 +9,8 @@ import { touch, writtenSize } from "./ram.ts";
 const MAX_UNPACKED = 1 << 30;
 export const UNSUPPORTED = -38;
 
+type Codes = Partial<Record<Fault, number>> & { other: number };
+
 /** What each of U-Boot's decompressors returns for a fault. */
 const ERRORS = {
   gzip: { format: -1, truncated: -5, "too-large": -5, other: -3 },
@@ -17,7 +19,7 @@ const ERRORS = {
   lzo: { truncated: -4, "too-large": -5, corrupt: -6, other: -1 },
   lz4: { format: -93, unsupported: -22, truncated: -22, other: -71 },
   zstd: { other: -22 },
-} satisfies Partial<Record<Compression, Partial<Record<Fault, number>> & { other: number }>>;
+} satisfies Partial<Record<Compression, Codes>>;
 
 export type Packing = keyof typeof ERRORS;
 
@@ -67,8 +69,8 @@ export async function unpack(shell: Shell, format: Packing, job: Job): Promise<U
     shell.budget.moved(16 * error.partial.length);
     store(error.partial);
     if (tooLarge && room < job.limit && error.partial.length > 0) touch(shell, job.to, room + 1, "write");
-    const codes: Partial<Record<Fault, number>> = ERRORS[format];
-    let code = codes[error.fault] ?? ERRORS[format].other;
+    const codes: Codes = ERRORS[format];
+    let code = codes[error.fault] ?? codes.other;
     if (format === "gzip") {
       shell.print(error.fault === "format" ? "Error: Bad gzipped data\n" : `Error: inflate() returned ${code}\n`);
       if (!shell.has("newer-boot-messages")) code = -1;
@@ -78,10 +80,17 @@ export async function unpack(shell: Shell, format: Packing, job: Job): Promise<U
 }
 
 /** Puts an image's data at its load address, unpacking it if need be, and says so. */
-export async function placeImage(shell: Shell, { config }: ImageContext, image: { type: string; compression: string }, job: Job & { size: number }): Promise<Unpacked> {
+export async function placeImage(
+  shell: Shell,
+  { config }: ImageContext,
+  image: { type: string; compression: string },
+  job: Job & { size: number },
+): Promise<Unpacked> {
   const { compression } = image;
   const verb = compression !== "none" ? "Uncompressing" : job.from === job.to ? "XIP" : "Loading";
-  shell.print(`   ${verb} ${imageTypes.titleOf(image.type)}${worded(shell, ` to ${hex(job.shownAt ?? job.to)}`, "")}\n`);
+  shell.print(
+    `   ${verb} ${imageTypes.titleOf(image.type)}${worded(shell, ` to ${hex(job.shownAt ?? job.to)}`, "")}\n`,
+  );
   if (compression === "none") {
     const why = `it is larger than the limit of ${formatSize(job.limit)}`;
     if (job.from === job.to) return { size: job.size };

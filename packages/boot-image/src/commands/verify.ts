@@ -19,7 +19,8 @@ export function dataCrcMatches(shell: Shell, address: number, { size, dataCrc }:
 /** Prints the check of a uImage's data, and refuses with `failure` if it is bad. */
 export function verifyLegacy(shell: Shell, address: number, header: LegacyHeader, failure = "Bad Data CRC\n"): void {
   shell.print("   Verifying Checksum ... ");
-  if (!dataCrcMatches(shell, address, header)) refuse(failure, { why: `the data CRC of ${nameAt(shell, address)} is wrong` });
+  if (!dataCrcMatches(shell, address, header))
+    refuse(failure, { why: `the data CRC of ${nameAt(shell, address)} is wrong` });
   shell.print("OK\n");
 }
 
@@ -32,7 +33,13 @@ export function noteSignatures(shell: Shell, fit: Fit, address: number, node: Tr
 }
 
 /** Prints the check of each hash of an image, and refuses, ending with `failure`, at the first bad one. */
-export function verifyFitImage(shell: Shell, context: ImageContext, { fit, address }: { fit: Fit; address: number }, image: FitImage, failure: string): void {
+export function verifyFitImage(
+  shell: Shell,
+  context: ImageContext,
+  { fit, address }: { fit: Fit; address: number },
+  image: FitImage,
+  failure: string,
+): void {
   const { data } = image;
   const where = `in '${image.name}' image node\n${failure}`;
   if (!data) refuse(`error!\nCan't get image data/size ${where}`, { why: `its image ${image.name} has no data` });

@@ -13,12 +13,16 @@ const STARTERS: Readonly<Record<string, string>> = {
 const PARTITION = "${devtype} ${devnum}:${distro_bootpart}";
 
 const when = (condition: string, ...steps: string[]) => `if ${condition}; then ${steps.join("; ")}; fi`;
-const each = (name: string, list: string, ...steps: string[]) => `for ${name} in \${${list}}; do ${steps.join("; ")}; done`;
+const each = (name: string, list: string, ...steps: string[]) =>
+  `for ${name} in \${${list}}; do ${steps.join("; ")}; done`;
 const present = (path: string) => `test -e ${PARTITION} ${path}`;
 
 /** The variables of distribution boot. Their names, and what they print, are what distributions' scripts rely on. */
 export function distroEnvironment(efiProgram: string): Record<string, string> {
-  const perTarget = TARGETS.map((target) => [`bootcmd_${target}`, `devnum=${target.slice(-1)}; run ${target.slice(0, -1)}_boot`]);
+  const perTarget = TARGETS.map((target) => [
+    `bootcmd_${target}`,
+    `devnum=${target.slice(-1)}; run ${target.slice(0, -1)}_boot`,
+  ]);
   const perInterface = Object.entries(STARTERS).map(([name, start]) => [
     `${name}_boot`,
     start + when(`${name} dev \${devnum}`, `devtype=${name}`, "run scan_dev_for_boot_part"),
@@ -75,7 +79,11 @@ export function distroEnvironment(efiProgram: string): Record<string, string> {
       each(
         "prefix",
         "efi_dtb_prefixes",
-        when(`test -n "\${fdtfile}" && ${present("${prefix}${fdtfile}")}`, `load ${PARTITION} \${fdt_addr_r} \${prefix}\${fdtfile}`, "efi_tree=${fdt_addr_r}"),
+        when(
+          `test -n "\${fdtfile}" && ${present("${prefix}${fdtfile}")}`,
+          `load ${PARTITION} \${fdt_addr_r} \${prefix}\${fdtfile}`,
+          "efi_tree=${fdt_addr_r}",
+        ),
       ),
       `load ${PARTITION} \${kernel_addr_r} ${efiProgram} && bootefi \${kernel_addr_r} \${efi_tree}`,
     ].join("; "),

@@ -18,7 +18,10 @@ import { finishBoot } from "./steps.ts";
 /** A kernel with no image around it is as long as the file that was loaded there, or else as `fallback`. */
 function bareKernel(boot: Boot, address: number, fallback: number): Kernel {
   const { memory } = boot.shell;
-  const piece = boot.piece(address, { offset: 0, size: memory.loadAt(address)?.size ?? memory.bus.reach(address, fallback) });
+  const piece = boot.piece(address, {
+    offset: 0,
+    size: memory.loadAt(address)?.size ?? memory.bus.reach(address, fallback),
+  });
   return { ...piece, os: "linux", type: "kernel", compression: "none", target: address, entry: address };
 }
 
@@ -37,9 +40,17 @@ async function unpackImage(boot: Boot, packed: Kernel): Promise<Kernel> {
   }
   boot.rely(packed, "the kernel");
   // U-Boot reads up to kernel_comp_size, but a whole stream ends with its file.
-  const job = { from: address, size: Math.min(size, packed.load ? packed.size + 0x1000 : size), to, limit: 10 * size, source, shownAt: 0 };
+  const job = {
+    from: address,
+    size: Math.min(size, packed.load ? packed.size + 0x1000 : size),
+    to,
+    limit: 10 * size,
+    source,
+    shownAt: 0,
+  };
   const result = await placeImage(shell, boot.context, { type: "kernel", compression }, job);
-  if (result.error) refuse("", { why: result.error.why, fix: result.error.tooLarge || size < packed.size ? fix : undefined });
+  if (result.error)
+    refuse("", { why: result.error.why, fix: result.error.tooLarge || size < packed.size ? fix : undefined });
   shell.memory.copy(address, to, result.size);
   return boot.moved(packed, address, result.size);
 }
@@ -64,13 +75,16 @@ async function placeFlatImage(boot: Boot, address: number): Promise<Range> {
 /** The sandbox knows both Arm's zImage and x86's. */
 function sandboxZImage(shell: Shell, address: number): { start: number; end: number } {
   const [x86, arm] = [readX86Header(shell.memory.source(address)), readZImageHeader(shell.memory.source(address))];
-  const range = x86.modern ? { start: 0, end: x86.setupSize + x86.systemSize } : (arm ?? refuse("Unrecognized zImage\n"));
+  const range = x86.modern
+    ? { start: 0, end: x86.setupSize + x86.systemSize }
+    : (arm ?? refuse("Unrecognized zImage\n"));
   shell.print(`setting up ${x86.modern ? "X86" : "ARM"} zImage [ ${range.start} - ${range.end} ]\n`);
   return range;
 }
 
 function armZImage(shell: Shell, address: number): { start: number; end: number } {
-  const header = readZImageHeader(shell.memory.source(address)) ?? refuse("zimage: Bad magic!\n", { why: "it is not a zImage" });
+  const header =
+    readZImageHeader(shell.memory.source(address)) ?? refuse("zimage: Bad magic!\n", { why: "it is not a zImage" });
   const [at, start, end] = [address, header.start, header.end].map((value) => `0x${hex(value, 6)}`);
   shell.print(`Kernel image @ ${at} [ ${start} - ${end} ]\n`);
   return header;
@@ -87,7 +101,12 @@ function placeZImage(boot: Boot, address: number): Range {
   return { address, size };
 }
 
-function bareCommand(context: ImageContext, name: string, format: string, place: (boot: Boot, address: number) => Range | Promise<Range>): Command {
+function bareCommand(
+  context: ImageContext,
+  name: string,
+  format: string,
+  place: (boot: Boot, address: number) => Range | Promise<Range>,
+): Command {
   return {
     name,
     repeatable: true,
@@ -122,7 +141,7 @@ export const goCommand = (context: ImageContext): Command => ({
     shell.print(`## Starting application at 0x${hex(address, 8).toUpperCase()} ...\n`);
     touch(shell, address, 4);
     const [span] = shell.memory.bus.spans(address, 1);
-    if (!span) shell.crash(`\`go\` jumps to 0x${hex(address)}, where nothing has been loaded`);
+    if (!span) return shell.crash(`\`go\` jumps to 0x${hex(address)}, where nothing has been loaded`);
     return handOff(boot, { ...bareKernel(boot, span.load?.address ?? address, 4), entry: address }, args.join(" "));
   },
 });

@@ -26,7 +26,8 @@ export function bootSubject(shell: Shell, command: string, spec: string | undefi
 async function start(boot: Boot, [spec, ...others]: readonly string[]): Promise<Status> {
   await findKernel(boot, spec);
   const { type = "", os = "" } = boot.kernel ?? {};
-  const takesOthers = ["kernel", "kernel_noload", "multi"].includes(type) && ["linux", "vxworks", "efi", "tee", "elf"].includes(os);
+  const takesOthers =
+    ["kernel", "kernel_noload", "multi"].includes(type) && ["linux", "vxworks", "efi", "tee", "elf"].includes(os);
   if (takesOthers) await findOthers(boot, others);
   return SUCCESS;
 }

@@ -43,7 +43,9 @@ async function legacyKernel(boot: Boot, address: number, header: LegacyHeader): 
     if (!runsOn(boot, arch)) refuse(`Unsupported Architecture 0x${hex(processors.idOf(arch) ?? 0)}\n`, { why });
   });
   if (!["kernel", "kernel_noload", "multi", "standalone"].includes(type)) {
-    refuse(`Wrong Image Type for bootm command\n${noKernel(boot, "type")}`, { why: `it is a ${type} image, not a kernel` });
+    refuse(`Wrong Image Type for bootm command\n${noKernel(boot, "type")}`, {
+      why: `it is a ${type} image, not a kernel`,
+    });
   }
   boot.container = { address, size: LEGACY_HEADER_SIZE + size, legacy: header };
   const whole = { offset: LEGACY_HEADER_SIZE, size };
@@ -53,7 +55,9 @@ async function legacyKernel(boot: Boot, address: number, header: LegacyHeader): 
 
 async function fitKernel(boot: Boot, choice: FitChoice): Promise<Kernel> {
   const { fit, address } = choice;
-  const { image, piece, configuration } = await adding(noKernel(boot, "missing"), () => selectFitImage(boot, choice, "kernel"));
+  const { image, piece, configuration } = await adding(noKernel(boot, "missing"), () =>
+    selectFitImage(boot, choice, "kernel"),
+  );
   boot.container = { address, size: fit.size, isFit: true };
   boot.configuration = choice.configuration ?? (configuration === undefined ? undefined : fit.nameOf(configuration));
   const { os = "", type = "", compression } = image;

@@ -17,13 +17,18 @@ import type { Boot, Piece } from "./state.ts";
 export const treeError = (reason: string): string => `ERROR: ${reason} - must RESET the board to recover.\n`;
 
 /** The kernel's own FIT, if its configuration has images for a role. */
-function ownFit({ shell, container, configuration }: Boot, role: string): (FitChoice & { names: string[] }) | undefined {
+function ownFit(
+  { shell, container, configuration }: Boot,
+  role: string,
+): (FitChoice & { names: string[] }) | undefined {
   const found = container && configuration !== undefined ? imageAt(shell, container.address) : undefined;
   if (!container || found?.format !== "tree") return undefined;
   const { fit } = found;
   const node = fit.configuration(configuration);
   const names = node === undefined ? [] : fit.texts(node, role);
-  return role === "loadables" || fit.image(names[0]) ? { fit, address: container.address, configuration, names } : undefined;
+  return role === "loadables" || fit.image(names[0])
+    ? { fit, address: container.address, configuration, names }
+    : undefined;
 }
 
 /** Part of the kernel's multi-file image, after printing `heading`. */
@@ -65,7 +70,8 @@ async function findInitrd(boot: Boot, spec: string | undefined): Promise<Piece |
     return address === 0 ? undefined : rawInitrd(boot, address, shell.parseAddress(spec.slice(spec.indexOf(":") + 1)));
   }
   const found = imageAt(shell, address, "the initrd");
-  if (found.format === "tree") return (await loadFitImage(boot, { fit: found.fit, address, ...names }, "ramdisk")).piece;
+  if (found.format === "tree")
+    return (await loadFitImage(boot, { fit: found.fit, address, ...names }, "ramdisk")).piece;
   if (found.format === "unknown") {
     refuse("Wrong Ramdisk Image Format\n", {
       why: `the initrd at 0x${hex(address)} is neither a uImage nor a FIT, and no size is given`,
@@ -87,7 +93,9 @@ function legacyTree(boot: Boot, address: number, header: LegacyHeader): Piece | 
   const piece = boot.piece(address, { offset: LEGACY_HEADER_SIZE, size: header.size });
   shell.print(`## Flattened Device Tree from Legacy Image at ${hex(address, 8)}\n`);
   shell.print(`${describeLegacy(shell, address, header)}   Verifying Checksum ... `);
-  const damage = header.intact ? !dataCrcMatches(shell, address, header) && "fdt checksum invalid" : "fdt header checksum invalid";
+  const damage = header.intact
+    ? !dataCrcMatches(shell, address, header) && "fdt checksum invalid"
+    : "fdt header checksum invalid";
   if (!damage) shell.print("OK\n");
   const fault =
     damage ||
@@ -159,13 +167,15 @@ export async function findOthers(boot: Boot, [initrdSpec, treeSpec]: readonly st
   if (kernel && tree) {
     const inside = (address: number) => address >= kernel.address && address < endOf(kernel);
     const end = tree.address + treeAt(shell, tree.address).size;
-    if (inside(tree.address) || (shell.has("tree-end-checked") && inside(end))) refuseOverlap(boot, kernel, "FDT", tree);
+    if (inside(tree.address) || (shell.has("tree-end-checked") && inside(end)))
+      refuseOverlap(boot, kernel, "FDT", tree);
   }
   setWorkingTree(shell, boot.context, tree?.address ?? 0);
 
   const choice = ownFit(boot, "loadables");
   for (const image of choice?.names ?? []) {
-    const load = async () => choice && boot.loadables.push((await loadFitImage(boot, { ...choice, image }, "loadables")).piece);
+    const load = async () =>
+      choice && boot.loadables.push((await loadFitImage(boot, { ...choice, image }, "loadables")).piece);
     await adding("Loadable(s) is corrupt or invalid\n", load);
   }
 }

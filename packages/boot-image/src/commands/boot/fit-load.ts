@@ -58,7 +58,9 @@ function checkKind(boot: Boot, { type = "", os = "" }: FitImage, role: Role): vo
   const wanted = ROLES[role];
   const rightType = [wanted, "firmware", "tee", "tfa-bl31", role === "kernel" && "kernel_noload"].includes(type);
   if (!wanted || (rightType && (role === "fdt" || BOOTABLE_SYSTEMS.includes(os)))) return;
-  refuse(`No ${systems.titleOf(os)} ${processors.titleOf(platformOf(boot.shell).arch)} ${imageTypes.titleOf(wanted)} Image\n`);
+  refuse(
+    `No ${systems.titleOf(os)} ${processors.titleOf(platformOf(boot.shell).arch)} ${imageTypes.titleOf(wanted)} Image\n`,
+  );
 }
 
 /** Finds, describes and checks one image, leaving it where it is. */
@@ -108,7 +110,12 @@ export async function loadFitImage(boot: Boot, choice: FitChoice, role: Exclude<
   let loaded: Piece = piece;
   if (image.compression !== "none" && role !== "ramdisk") {
     const job = { from: piece.address, size, to: to === piece.address ? heap : to, limit: 20 * size, source };
-    const result = await placeImage(shell, boot.context, { type: ROLES[role] ?? "22", compression: image.compression }, job);
+    const result = await placeImage(
+      shell,
+      boot.context,
+      { type: ROLES[role] ?? "22", compression: image.compression },
+      job,
+    );
     if (result.error) refuse(`Error decompressing ${role}\n`, { why: `${image.name}: ${result.error.why}` });
     loaded = boot.moved(piece, job.to, result.size);
   } else {
@@ -121,6 +128,7 @@ export async function loadFitImage(boot: Boot, choice: FitChoice, role: Exclude<
   if (role === "ramdisk" && image.compression !== "none") {
     shell.print("WARNING: 'compression' nodes for ramdisks are deprecated, please fix your .its file!\n");
   }
-  if (role === "fdt" && treeAt(shell, loaded.address).headerError) refuse(`Subimage data is not a FDT${worded(shell, "\n", "")}`);
+  if (role === "fdt" && treeAt(shell, loaded.address).headerError)
+    refuse(`Subimage data is not a FDT${worded(shell, "\n", "")}`);
   return { piece: loaded, configuration };
 }

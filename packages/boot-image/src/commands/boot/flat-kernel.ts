@@ -12,7 +12,9 @@ const TWO_MIB = 2 << 20;
 export function footprintOf({ shell }: Boot, address: number, atBase = false): Range {
   const { architecture, banks } = shell.board;
   if (architecture !== "arm64" && architecture !== "riscv64") {
-    refuse("         booti_setup() Booting is not supported on the sandbox.\n", { why: "the sandbox has no `Image` format" });
+    refuse("         booti_setup() Booting is not supported on the sandbox.\n", {
+      why: "the sandbox has no `Image` format",
+    });
   }
   touch(shell, address, 64);
   const name = architecture === "arm64" ? "ARM64" : "RISCV";
@@ -25,7 +27,10 @@ export function footprintOf({ shell }: Boot, address: number, atBase = false): R
   const [{ base, size } = { base: 0, size: 0 }] = banks;
   if (architecture === "riscv64") {
     if (header.imageSize === 0) refuse("Image lacks image_size field, error!\n");
-    return { address: address >= base && address < base + size ? base + header.textOffset : address, size: header.imageSize };
+    return {
+      address: address >= base && address < base + size ? base + header.textOffset : address,
+      size: header.imageSize,
+    };
   }
   if (header.imageSize === 0) shell.print("Image lacks image_size field, assuming 16MiB\n");
   const { textOffset, imageSize } = header.imageSize === 0 ? { textOffset: 0x80000, imageSize: 16 << 20 } : header;
@@ -38,7 +43,9 @@ export function settleImage(boot: Boot, kernel: Kernel, footprint: Range): Kerne
   const { shell } = boot;
   const { address: to, size } = footprint;
   if (to === kernel.address) return { ...kernel, footprint, entry: to };
-  shell.print(`Moving Image from 0x${hex(kernel.address)} to 0x${hex(to)}, end=${worded(shell, "0x", "")}${hex(to + size)}\n`);
+  shell.print(
+    `Moving Image from 0x${hex(kernel.address)} to 0x${hex(to)}, end=${worded(shell, "0x", "")}${hex(to + size)}\n`,
+  );
   boot.rely({ ...kernel, size: Math.min(kernel.size, size) }, "the kernel");
   touch(shell, to, size, "write");
   // U-Boot moves the BSS too. Where both sides are still blank, that changes nothing.

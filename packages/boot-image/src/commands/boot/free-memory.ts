@@ -35,7 +35,9 @@ export class FreeMemory {
   claim(range: Range): boolean {
     this.#taken.push(range);
     if (!this.#shell.has("boot-knows-loads") || range.size === 0) return true;
-    const inRam = this.#shell.board.banks.some(({ base, size }) => range.address >= base && endOf(range) <= base + size);
+    const inRam = this.#shell.board.banks.some(
+      ({ base, size }) => range.address >= base && endOf(range) <= base + size,
+    );
     return inRam && !this.#forbidden.some((other) => overlap(range, other) > 0);
   }
 
@@ -66,7 +68,9 @@ export class FreeMemory {
 
   #used(): Range[] {
     const { board, memory } = this.#shell;
-    const spans = this.#shell.has("boot-knows-loads") ? board.banks.flatMap(({ base, size }) => memory.bus.spans(base, size)) : [];
+    const spans = this.#shell.has("boot-knows-loads")
+      ? board.banks.flatMap(({ base, size }) => memory.bus.spans(base, size))
+      : [];
     const loads = spans.filter(({ load }) => load).map(({ start, end }) => ({ address: start, size: end - start }));
     return [...this.#forbidden, ...this.#taken, ...loads];
   }

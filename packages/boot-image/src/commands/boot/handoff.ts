@@ -11,7 +11,8 @@ const ZIMAGE_ALIGNMENT = 128 << 20;
 
 /** Where a zImage unpacks itself, once U-Boot is gone. */
 function selfUnpacked({ shell }: Boot, { address }: Kernel): Range | undefined {
-  const unpacked = shell.board.architecture === "arm" ? readZImageHeader(shell.memory.source(address))?.unpacked : undefined;
+  const unpacked =
+    shell.board.architecture === "arm" ? readZImageHeader(shell.memory.source(address))?.unpacked : undefined;
   return unpacked && { address: alignDown(address, ZIMAGE_ALIGNMENT) + unpacked.textOffset, size: unpacked.size };
 }
 
@@ -21,7 +22,10 @@ function readChosen(boot: Boot, tree: FlatTree | undefined): { bootargs?: string
   if (!tree || chosen === undefined) return {};
   const [start = 0, end = 0] = ["start", "end"].map((edge) => tree.number(chosen, `linux,initrd-${edge}`));
   const mapped = end > start && boot.shell.memory.bus.reach(start, end - start) === end - start;
-  return { bootargs: tree.text(chosen, "bootargs"), initrd: mapped ? boot.piece(start, { offset: 0, size: end - start }) : undefined };
+  return {
+    bootargs: tree.text(chosen, "bootargs"),
+    initrd: mapped ? boot.piece(start, { offset: 0, size: end - start }) : undefined,
+  };
 }
 
 export function announce({ shell }: Boot, kernel: Kernel, fake = false): void {
@@ -46,7 +50,10 @@ export function handOff(boot: Boot, started: Kernel, commandLine = boot.shell.en
   const initrd = (tree && !boot.initrdPlaced && !isSandbox(shell) ? undefined : boot.initrd) ?? chosen.initrd;
   const fdt = boot.tree && { ...boot.tree, size: valid?.usedSize ?? boot.tree.size };
   boot.rely(kernel, "the kernel");
-  for (const [piece, role] of [[initrd, "the initrd"], [fdt, "the device tree"]] as const) {
+  for (const [piece, role] of [
+    [initrd, "the initrd"],
+    [fdt, "the device tree"],
+  ] as const) {
     if (!piece) continue;
     boot.rely(piece, role);
     boot.noteFootprint(piece, role);

@@ -30,7 +30,10 @@ function chooseTarget(boot: Boot, kernel: Kernel): number | undefined {
     return kernel.arch === "arm64" && isArm64(boot) ? footprintOf(boot, kernel.address, true).address : undefined;
   }
   if (kernel.compression === "none") return undefined;
-  return boot.free.allocate(alignUp(4 * kernel.size, 1 << 20), 2 << 20) ?? refuse("", { why: "no RAM is free to unpack it in" });
+  return (
+    boot.free.allocate(alignUp(4 * kernel.size, 1 << 20), 2 << 20) ??
+    refuse("", { why: "no RAM is free to unpack it in" })
+  );
 }
 
 const isArm64 = ({ shell }: Boot) => shell.board.architecture === "arm64";
@@ -66,9 +69,13 @@ export async function loadKernel(boot: Boot, packed: Kernel): Promise<void> {
       const failure = `Failed to prep arm64 kernel (err=1)\n${resetLine(boot)}`;
       kernel = settleImage(boot, kernel, await adding(failure, () => footprintOf(boot, to), { outcome: "reset" }));
     } else {
-      kernel = { ...kernel, footprint: { address: to, size: readImageHeader(shell.memory.source(to), "arm64")?.imageSize ?? 0 } };
+      kernel = {
+        ...kernel,
+        footprint: { address: to, size: readImageHeader(shell.memory.source(to), "arm64")?.imageSize ?? 0 },
+      };
     }
   }
   boot.kernel = kernel;
-  if (!boot.free.claim({ address: to, size: result.size })) refuse(`Unable to allocate memory 0x${hex(to)} for loading OS\n`);
+  if (!boot.free.claim({ address: to, size: result.size }))
+    refuse(`Unable to allocate memory 0x${hex(to)} for loading OS\n`);
 }

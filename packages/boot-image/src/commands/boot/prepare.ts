@@ -21,14 +21,21 @@ async function fixTree(boot: Boot, address: number): Promise<void> {
   const initrd = boot.initrdPlaced ? boot.initrd : undefined;
   await adding("ERROR: root node setup failed\n", () => fixRoot(shell, tree));
   await adding("ERROR: /chosen node create failed\n", () => fixChosen(shell, tree));
-  await adding("ERROR: arch-specific fdt fixup failed\n", () => fixesMemory && fixMemory(shell, tree, shell.board.banks));
-  onTree(shell, (code) => `ERROR: board-specific fdt fixup failed: ${code}\n`, () => {
-    if (configuration !== undefined) tree.set(tree.node("/chosen"), "u-boot,bootconf", configuration);
-    fixEthernet(shell, tree);
-    for (const fixup of context.treeFixups) fixup(shell, tree);
-    if (parseDecimal(shell.env.get("skip_board_fixup")) !== 1) boardFixup?.(tree);
-    else if (boardFixup) shell.print(`skip ${worded(shell, "all ", "")}board fdt fixup\n`);
-  });
+  await adding(
+    "ERROR: arch-specific fdt fixup failed\n",
+    () => fixesMemory && fixMemory(shell, tree, shell.board.banks),
+  );
+  onTree(
+    shell,
+    (code) => `ERROR: board-specific fdt fixup failed: ${code}\n`,
+    () => {
+      if (configuration !== undefined) tree.set(tree.node("/chosen"), "u-boot,bootconf", configuration);
+      fixEthernet(shell, tree);
+      for (const fixup of context.treeFixups) fixup(shell, tree);
+      if (parseDecimal(shell.env.get("skip_board_fixup")) !== 1) boardFixup?.(tree);
+      else if (boardFixup) shell.print(`skip ${worded(shell, "all ", "")}board fdt fixup\n`);
+    },
+  );
   const initrdFirst = shell.has("tree-shrinks-last");
   if (!initrdFirst) {
     resizeTree(tree, address, 0);
@@ -45,7 +52,8 @@ function prepareX86({ shell, initrd }: Boot, kernel: Kernel): void {
     const line = `Error: Invalid Boot Flag (found 0x${hex(bootFlag, 4)}, expected 0xaa55)\n`;
     refuse(`${line}## Kernel loading failed ...\nsubcommand failed (err=1)\n`, { why: "its kernel is not a bzImage" });
   }
-  const version = versionOffset > 0 && setupSize >= 16 * 512 && shell.memory.readString(kernel.address + versionOffset, 512);
+  const version =
+    versionOffset > 0 && setupSize >= 16 * 512 && shell.memory.readString(kernel.address + versionOffset, 512);
   const lines = [
     "Valid Boot Flag",
     "Magic signature found",
@@ -53,7 +61,8 @@ function prepareX86({ shell, initrd }: Boot, kernel: Kernel): void {
     `Building boot_params at ${worded(shell, "90000", "0x00090000")}`,
     `Loading bzImage at address 100000 (${kernel.size - setupSize} bytes)`,
     "Setup at 0x090000",
-    initrd && `Initial RAM disk at linear address ${hex(initrd.address)}, size ${hex(initrd.size)} (${initrd.size} bytes)`,
+    initrd &&
+      `Initial RAM disk at linear address ${hex(initrd.address)}, size ${hex(initrd.size)} (${initrd.size} bytes)`,
     `Kernel command line: "${shell.env.get("bootargs") ?? ""}"`,
   ];
   shell.print(`${lines.filter(Boolean).join("\n")}\n`);

@@ -75,7 +75,8 @@ export function relocateTree(boot: Boot): void {
     shell.print(`ERROR: reserving fdt memory region failed (${details})\n`);
   }
   const [size, limit] = [tree.size + TREE_PAD, ceiling(boot, "fdt_high")];
-  const span = (at: number) => [at, at + size - 1].map((address) => hex(address, shell.board.wordBits / 4)).join(", end ");
+  const span = (at: number) =>
+    [at, at + size - 1].map((address) => hex(address, shell.board.wordBits / 4)).join(", end ");
   let to = piece.address;
   if (limit === "stay") {
     shell.print(worded(shell, IN_PLACE_WARNING, ""));
@@ -86,10 +87,20 @@ export function relocateTree(boot: Boot): void {
     const failure =
       shell.env.get("fdt_high") === undefined
         ? "device tree - allocation error\n"
-        : worded(shell, "Failed to allocate memory for Device Tree relocation\n", "Failed using fdt_high value for Device Tree");
-    to = free.allocate(size, PAGE, limit) ?? refuse(failure, { why: `there is no room for the tree below 0x${hex(limit)}` });
+        : worded(
+            shell,
+            "Failed to allocate memory for Device Tree relocation\n",
+            "Failed using fdt_high value for Device Tree",
+          );
+    to =
+      free.allocate(size, PAGE, limit) ??
+      refuse(failure, { why: `there is no room for the tree below 0x${hex(limit)}` });
     shell.print(`   Loading Device Tree to ${span(to)} ... `);
-    const bytes = onTree(shell, () => treeError("fdt move failed"), () => tree.opened(size));
+    const bytes = onTree(
+      shell,
+      () => treeError("fdt move failed"),
+      () => tree.opened(size),
+    );
     shell.memory.load(to, bytes, `${piece.source ?? "the device tree"} (moved)`);
     shell.print("OK\n");
     boot.tree = boot.moved(piece, to, bytes.length);

@@ -1,10 +1,10 @@
 import { formatSize, hex, hexOfBytes } from "@dryboot/bytes";
 import { hash } from "@dryboot/bytes/hash";
-import { touch } from "../ram.ts";
 import type { Load } from "@dryboot/register-bus";
 import { loadOverlap, type Shell } from "@dryboot/ucmd-core";
 import type { Extent, LegacyHeader } from "../../format/legacy.ts";
 import { type ImageContext, verifies } from "../context.ts";
+import { touch } from "../ram.ts";
 import { endOf, FreeMemory, overlap, type Range } from "./free-memory.ts";
 
 /** A kernel, an initrd or a tree, where it lies now. */

@@ -17,7 +17,8 @@ function startable({ kernel }: Boot): Kernel {
 }
 
 function boardInfoStep(boot: Boot): void {
-  if (startable(boot).os === "linux" && !platformOf(boot.shell).allowsBoardInfoSteps) refuse("subcommand failed (err=-1)\n");
+  if (startable(boot).os === "linux" && !platformOf(boot.shell).allowsBoardInfoSteps)
+    refuse("subcommand failed (err=-1)\n");
 }
 
 /** The steps that follow the finding of the images, in order, by the names that `bootm` gives them. */

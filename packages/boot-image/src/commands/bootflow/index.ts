@@ -1,5 +1,14 @@
 import { hex, readAt, toByteString } from "@dryboot/bytes";
-import { type Command, FAILURE, parseWhole, type Shell, type Status, SUCCESS, subcommands, type Volumes } from "@dryboot/ucmd-core";
+import {
+  type Command,
+  FAILURE,
+  parseWhole,
+  type Shell,
+  type Status,
+  SUCCESS,
+  subcommands,
+  type Volumes,
+} from "@dryboot/ucmd-core";
 import { nothingToBoot } from "../../findings.ts";
 import type { ImageContext } from "../context.ts";
 import { heapAddress } from "../own-memory.ts";
@@ -22,7 +31,8 @@ function row(flow: Bootflow, index: number): string {
   return `${hex(index).padStart(3)}  ${method.name.padEnd(11)}  ready   ${place} ${path}\n`;
 }
 
-const footer = ({ length }: readonly Bootflow[]) => `${RULE}(${length} bootflow${length === 1 ? "" : "s"}, ${length} valid)\n`;
+const footer = ({ length }: readonly Bootflow[]) =>
+  `${RULE}(${length} bootflow${length === 1 ? "" : "s"}, ${length} valid)\n`;
 
 function describe(shell: Shell, flow: Bootflow, withContents: boolean): string {
   const { method, volume, prefix, path } = flow;
@@ -48,7 +58,10 @@ function describe(shell: Shell, flow: Bootflow, withContents: boolean): string {
     ["FDT", "<NULL>"],
     ["Error", 0],
   ];
-  return rows.map(([label, value]) => `${`${label}:`.padEnd(11)}${value}\n`).join("") + (withContents ? `Contents:\n\n${text}` : "");
+  return (
+    rows.map(([label, value]) => `${`${label}:`.padEnd(11)}${value}\n`).join("") +
+    (withContents ? `Contents:\n\n${text}` : "")
+  );
 }
 
 export function bootflowCommand(context: ImageContext, disks: Volumes | undefined): Command {
@@ -81,16 +94,19 @@ export function bootflowCommand(context: ImageContext, disks: Volumes | undefine
         }
       }
     }
-    if (label !== undefined && scanned === 0) shell.print(`Cannot find bootdev '${label}' (err=${isDiskLabel(label) ? -2 : -96})\n`);
+    if (label !== undefined && scanned === 0)
+      shell.print(`Cannot find bootdev '${label}' (err=${isDiskLabel(label) ? -2 : -96})\n`);
     else list("No more bootdevs\n");
     if (options.includes("l")) shell.print(footer(flows));
     else if (flows.length === 0) shell.print("No bootflows found; try again with -l\n");
-    if (flows.length === 0 && options.includes("b")) shell.report(nothingToBoot(`No boot file is on the ${scanned} disks scanned`));
+    if (flows.length === 0 && options.includes("b"))
+      shell.report(nothingToBoot(`No boot file is on the ${scanned} disks scanned`));
     return SUCCESS;
   }
 
   function select(shell: Shell, [, name]: readonly string[]): Status {
-    const found = name === undefined ? undefined : flows.find((flow, i) => flowName(flow) === name || i === parseWhole(name, 16));
+    const found =
+      name === undefined ? undefined : flows.find((flow, i) => flowName(flow) === name || i === parseWhole(name, 16));
     if (name !== undefined && !found) {
       shell.print(`Cannot find bootflow '${name}' (err=-2)\n`);
       return FAILURE;
@@ -120,9 +136,17 @@ export function bootflowCommand(context: ImageContext, disks: Volumes | undefine
     help: HELP,
     ...subcommands([
       { name: "scan", maxArgs: 3, run: scan },
-      { name: "list", maxArgs: 2, run: (shell) => printing(shell, `Showing all bootflows\n${HEADING}${flows.map(row).join("")}${footer(flows)}`) },
+      {
+        name: "list",
+        maxArgs: 2,
+        run: (shell) => printing(shell, `Showing all bootflows\n${HEADING}${flows.map(row).join("")}${footer(flows)}`),
+      },
       { name: "select", maxArgs: 2, run: select },
-      { name: "info", maxArgs: 2, run: withSelected((shell, flow, option) => printing(shell, describe(shell, flow, /^-.*d/.test(option)))) },
+      {
+        name: "info",
+        maxArgs: 2,
+        run: withSelected((shell, flow, option) => printing(shell, describe(shell, flow, /^-.*d/.test(option)))),
+      },
       { name: "boot", maxArgs: 1, run: withSelected(boot) },
     ]),
   };

@@ -25,7 +25,13 @@ export interface Method {
 }
 
 const PREFIXES = ["/", "/boot/"];
-const EFI_NAMES: Partial<Record<Architecture, string>> = { arm: "ARM", arm64: "AA64", riscv64: "RISCV64", x86: "IA32", sandbox: "X64" };
+const EFI_NAMES: Partial<Record<Architecture, string>> = {
+  arm: "ARM",
+  arm64: "AA64",
+  riscv64: "RISCV64",
+  x86: "IA32",
+  sandbox: "X64",
+};
 
 /** Reads a flow's file into U-Boot's heap, with a NUL after it, and returns the address. */
 function buffer(shell: Shell, { volume, path }: Bootflow): number {
@@ -45,7 +51,8 @@ export const METHODS: readonly Method[] = [
   },
   {
     name: "script",
-    candidates: () => PREFIXES.flatMap((prefix) => ["boot.scr.uimg", "boot.scr"].map((file) => [prefix, file] as const)),
+    candidates: () =>
+      PREFIXES.flatMap((prefix) => ["boot.scr.uimg", "boot.scr"].map((file) => [prefix, file] as const)),
     boot(shell, context, flow) {
       const { volume, prefix } = flow;
       shell.env.set("devtype", volume.interface);
@@ -60,7 +67,11 @@ export const METHODS: readonly Method[] = [
     needs: "bootefi",
     candidates: ({ board }) => [["/", `EFI/BOOT/BOOT${EFI_NAMES[board.architecture]}.EFI`]],
     async boot(shell, _, { volume, path }) {
-      const [program, tree, name] = [shell.env.getHex("kernel_addr_r"), shell.env.getHex("fdt_addr_r"), shell.env.get("fdtfile")];
+      const [program, tree, name] = [
+        shell.env.getHex("kernel_addr_r"),
+        shell.env.getHex("fdt_addr_r"),
+        shell.env.get("fdtfile"),
+      ];
       if (program === undefined) return FAILURE;
       const found = name && ["/dtb/", "/", "/dtb/current/"].find((folder) => volume.exists(folder + name));
       const trees = found && tree !== undefined && loadFrom(shell, volume, found + name, tree) ? [hex(tree)] : [];

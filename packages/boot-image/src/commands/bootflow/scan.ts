@@ -15,12 +15,14 @@ export const flowName = ({ volume }: Bootflow): string => `${deviceName(volume)}
 
 export const isDiskLabel = (label: string): boolean => INTERFACES.includes(label.replace(/\d*(:\w+)?$/, ""));
 
-export const defaultLabels = (shell: Shell): string[] => shell.env.get("boot_targets")?.split(" ").filter(isDiskLabel) ?? INTERFACES;
+export const defaultLabels = (shell: Shell): string[] =>
+  shell.env.get("boot_targets")?.split(" ").filter(isDiskLabel) ?? INTERFACES;
 
 /** The disks that a label such as `usb`, `mmc1` or `mmc1:2` stands for, each with the partitions worth a look. */
 export async function findDevices(shell: Shell, disks: Volumes | undefined, label: string): Promise<BootDevice[]> {
   const [, kind = "", number, partition] = /^([a-z]+)(\d+)?(?::(\w+))?$/.exec(label) ?? [];
-  const volumes = (await disks?.scan(shell, kind))?.filter(({ device }) => number === undefined || device === Number(number)) ?? [];
+  const volumes =
+    (await disks?.scan(shell, kind))?.filter(({ device }) => number === undefined || device === Number(number)) ?? [];
   return [...new Set(volumes.map(deviceName))].map((name) => {
     const own = volumes.filter((volume) => deviceName(volume) === name);
     const wanted = (volume: Volume) => {

@@ -72,7 +72,11 @@ export const rsvmem: Action = (working, args) => {
 export const boardsetup: Action = ({ shell, tree }) => {
   const { boardFixup } = platformOf(shell);
   if (!boardFixup) return USAGE;
-  return onTree(shell, (code) => `Failed to update board information in FDT: ${code}\n`, () => boardFixup(tree));
+  return onTree(
+    shell,
+    (code) => `Failed to update board information in FDT: ${code}\n`,
+    () => boardFixup(tree),
+  );
 };
 
 export const chosen: Action = ({ shell, tree }, args) => {

@@ -24,7 +24,10 @@ export function validTree(shell: Shell, address: number, role: string): FlatTree
 
 export function addr(shell: Shell, context: ImageContext, words: readonly string[]): Status {
   const optionCount = [...words, ""].findIndex((word) => !word.startsWith("-"));
-  const options = words.slice(0, optionCount).map((word) => word.slice(1)).join("");
+  const options = words
+    .slice(0, optionCount)
+    .map((word) => word.slice(1))
+    .join("");
   if (/[^cq]/.test(options)) return USAGE;
   const [control, quiet] = [options.includes("c"), options.includes("q")];
   const [place, size] = words.slice(optionCount);
@@ -61,7 +64,11 @@ export function move(shell: Shell, context: ImageContext, [from, to, size]: read
   const wanted = size === undefined ? tree.size : asInt(size) >>> 0;
   const upper = (value: number) => hex(value).toUpperCase();
   if (wanted < tree.size) refuse(`New length 0x${upper(wanted)} < existing length 0x${upper(tree.size)}, aborting.\n`);
-  shell.memory.load(target, libfdt(shell, "open_into", () => tree.opened(wanted)), nameAt(shell, source));
+  shell.memory.load(
+    target,
+    libfdt(shell, "open_into", () => tree.opened(wanted)),
+    nameAt(shell, source),
+  );
   setWorkingTree(shell, context, target);
   return SUCCESS;
 }

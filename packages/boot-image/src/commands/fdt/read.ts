@@ -35,7 +35,8 @@ export const print =
   (levels = MAX_LEVEL): Action =>
   (working, [path = "/", name]) => {
     const node = nodeAt(working, path);
-    if (name === undefined) return tryTree(() => printNode(working, node, levels)) instanceof TreeError ? FAILURE : SUCCESS;
+    if (name === undefined)
+      return tryTree(() => printNode(working, node, levels)) instanceof TreeError ? FAILURE : SUCCESS;
     const property = propertyOf(working, node, name);
     working.shell.print(`${property.size > 0 ? assignment(working, property) : `${path} ${name}`}\n`);
     return SUCCESS;
@@ -57,7 +58,10 @@ export const get: Action = (working, args) => {
     if (what === "v") text = size === 0 ? "" : valueForVariable(shell, tree.blob.read(start, size), wanted);
     else if (what === "s") text = hex(size);
     else if (what !== "a") return USAGE;
-    else text = shell.has("fdt-get-any-value") ? hex(address + start) : `0x${hex(address + start, shell.board.wordBits / 4)}`;
+    else
+      text = shell.has("fdt-get-any-value")
+        ? hex(address + start)
+        : `0x${hex(address + start, shell.board.wordBits / 4)}`;
     if (what === "s" && !shell.has("fdt-get-any-value")) text = `0x${hex(size, 8).toUpperCase()}`;
   }
   if (text !== undefined) shell.env.set(variable, text);
@@ -79,7 +83,10 @@ export const header: Action = ({ shell, tree }, args) => {
     .filter((name) => field("version") >= (since[name] ?? 0))
     .map((name) => {
       const [decimal, hexadecimal] = [String(field(name) | 0), `0x${hex(field(name))}`];
-      return [name, name.endsWith("version") ? decimal : name === "totalsize" ? `${hexadecimal} (${decimal})` : hexadecimal];
+      return [
+        name,
+        name.endsWith("version") ? decimal : name === "totalsize" ? `${hexadecimal} (${decimal})` : hexadecimal,
+      ];
     });
   for (const [name = "", value] of [...rows, ["number mem_rsv", `0x${hex(count)}`]]) {
     shell.print(`${name}:${"\t".repeat(3 - ((name.length + 1) >> 3))}${value}\n`);

@@ -40,11 +40,18 @@ export function valueForVariable(shell: Shell, value: Uint8Array, index?: number
     return cell && `0x${cell.toUpperCase()}`;
   }
   if (any) return hexOfBytes(value);
-  return whole && value.length <= 20 ? cellsOf(value, shell.memory.bus.byteOrder).join("") : refuse("error: unprintable value\n");
+  return whole && value.length <= 20
+    ? cellsOf(value, shell.memory.bus.byteOrder).join("")
+    : refuse("error: unprintable value\n");
 }
 
 /** Reads the numbers between brackets, which may span words. `read` gives one item's bytes and where it ends. */
-function parseList(shell: Shell, words: readonly string[], close: string, read: (text: string, index: number) => [Uint8Array, number]): Uint8Array {
+function parseList(
+  shell: Shell,
+  words: readonly string[],
+  close: string,
+  read: (text: string, index: number) => [Uint8Array, number],
+): Uint8Array {
   const items: Uint8Array[] = [];
   for (const [i, word] of words.entries()) {
     let rest = i === 0 ? word.slice(1) : word;

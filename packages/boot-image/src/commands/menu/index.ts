@@ -43,7 +43,8 @@ function menuAt(shell: Shell, address: number): MenuFile {
   return file;
 }
 
-const entryLine = (menu: BootMenu, label: Label) => `${menu.labels.indexOf(label) + 1}:\t${label.title ?? label.name}\n`;
+const entryLine = (menu: BootMenu, label: Label) =>
+  `${menu.labels.indexOf(label) + 1}:\t${label.title ?? label.name}\n`;
 
 /** Shows the menu until an entry is picked or the time is up. Nobody types unless the terminal is live. */
 async function ask(shell: Shell, menu: BootMenu): Promise<Label | "timeout" | "interrupted"> {
@@ -85,7 +86,8 @@ export async function bootMenu(shell: Shell, files: MenuFiles, address: number, 
   const menu = await parseBootMenu(menuAt(shell, address), {
     obeysPrompt: shell.has("extlinux-prompt"),
     complain: (text) => shell.print(text),
-    include: async (path, offset) => ((await fetchMenu(shell, files, path, address + offset)) ? menuAt(shell, address + offset) : undefined),
+    include: async (path, offset) =>
+      (await fetchMenu(shell, files, path, address + offset)) ? menuAt(shell, address + offset) : undefined,
   });
   if (!menu) {
     shell.print("Error parsing config file\n");

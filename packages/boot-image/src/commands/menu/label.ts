@@ -54,8 +54,10 @@ export class LabelBoot {
     const loaded = modern && this.#label.fdt === kernel ? kernelSpec : await this.#loadTree();
     if (loaded === false) return;
     const { format } = imageAt(shell, shell.parseAddress(kernelSpec));
-    const treeSpec = loaded ?? shell.env.get("fdt_addr") ?? (format === "tree" ? undefined : shell.env.get("fdtcontroladdr"));
-    const others = treeSpec === undefined ? (initrdSpec === undefined ? [] : [initrdSpec]) : [initrdSpec ?? "-", treeSpec];
+    const treeSpec =
+      loaded ?? shell.env.get("fdt_addr") ?? (format === "tree" ? undefined : shell.env.get("fdtcontroladdr"));
+    const others =
+      treeSpec === undefined ? (initrdSpec === undefined ? [] : [initrdSpec]) : [initrdSpec ?? "-", treeSpec];
     for (const command of format === "unknown" ? ["booti", "bootz"] : ["bootm"]) {
       if (!(await shell.commands.find(command))) continue;
       await shell.call([command, kernelSpec, ...others]);
@@ -87,7 +89,11 @@ export class LabelBoot {
     if (!append && !(ipappend & 3)) return true;
     const addresses = ["ipaddr", "serverip", "gatewayip", "netmask"].map((name) => shell.env.get(name) ?? "<NULL>");
     const mac = shell.env.get("ethaddr")?.toLowerCase().replaceAll(":", "-");
-    const parts = [append, ipappend & 1 ? ` ip=${addresses.join(":")}` : "", ipappend & 2 && mac ? ` BOOTIF=01-${mac}` : ""];
+    const parts = [
+      append,
+      ipappend & 1 ? ` ip=${addresses.join(":")}` : "",
+      ipappend & 2 && mac ? ` BOOTIF=01-${mac}` : "",
+    ];
     const { lineSize } = shell.board;
     if (parts.join("").length >= lineSize) {
       shell.print(`bootarg overflow ${parts.map(({ length }) => length).join("+")}+1 > ${lineSize}\n`);

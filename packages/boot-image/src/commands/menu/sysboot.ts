@@ -1,4 +1,12 @@
-import { type Command, parseWhole, type Shell, type Status, USAGE, type Volume, type Volumes } from "@dryboot/ucmd-core";
+import {
+  type Command,
+  parseWhole,
+  type Shell,
+  type Status,
+  USAGE,
+  type Volume,
+  type Volumes,
+} from "@dryboot/ucmd-core";
 import { attempt, refuse } from "../refusal.ts";
 import { bootMenu, fetchMenu } from "./index.ts";
 import { requireVariable } from "./label.ts";
@@ -15,7 +23,8 @@ async function sysboot(shell: Shell, volumes: Volumes | undefined, words: readon
   const [interfaceName = "", devicePart = "", kind, place, name] = words.slice(prompt ? 1 : 0);
   if (kind === undefined) return USAGE;
   const addressText = place ?? requireVariable(shell, "pxefile_addr_r") ?? refuse("");
-  const bootfile = name ?? shell.env.get("bootfile") ?? refuse("Specify a filename or set the ${bootfile} environment variable\n");
+  const bootfile =
+    name ?? shell.env.get("bootfile") ?? refuse("Specify a filename or set the ${bootfile} environment variable\n");
   shell.env.set("bootfile", bootfile);
   const type = ["ext2", "fat", "any"].find((known) => kind.includes(known)) ?? refuse(`Invalid filesystem: ${kind}\n`);
   const address = parseWhole(addressText, 16) ?? refuse(`Invalid pxefile address: ${addressText}\n`);
