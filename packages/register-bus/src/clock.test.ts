@@ -23,3 +23,13 @@ test("waiting skips to the alarm that raises a line", () => {
   expect(clock.waitFor(() => pin.level, SECOND)).toBe(false);
   expect([clock.waitFor(() => pin.level, Infinity), clock.now]).toEqual([true, 60 * SECOND]);
 });
+
+test("waits that have a name are told with their length", () => {
+  const clock = new Clock();
+  const told = [];
+  clock.onActivity = (...activity) => told.push(activity);
+  clock.advance(1);
+  clock.advance(2, "read");
+  clock.waitFor(() => false, 5, "erase");
+  expect(told.flat()).toEqual(["read", 2, "erase", 5]);
+});

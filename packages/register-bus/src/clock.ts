@@ -22,6 +22,8 @@ interface Pending {
 
 /** Time that passes only when told to. Idle time costs nothing. */
 export class Clock implements Stateful<{ now: number }> {
+  /** Hears of each wait that was given a name, when it ends. Boot traces get their driver operations from it. */
+  onActivity: ((activity: string, duration: number) => void) | undefined;
   #now = 0;
   /** Latest first, so the next alarm is popped. Alarms with one deadline ring in the order they were set. */
   readonly #queue: Pending[] = [];
@@ -65,8 +67,8 @@ export class Clock implements Stateful<{ now: number }> {
     };
   }
 
-  /** Lets `duration` pass, ringing each alarm at its own time. */
-  advance(duration: number): void {
+  /** Lets `duration` pass, ringing each alarm at its own time. `activity` says what for, such as `mmc_read`. */
+  advance(duration: number, activity?: string): void {
     const end = this.#now + duration;
     for (let next = this.#queue.at(-1); next && next.deadline <= end; next = this.#queue.at(-1)) {
       if (next.deadline > this.#now && this.#followers.length > 0) {
@@ -81,15 +83,16 @@ export class Clock implements Stateful<{ now: number }> {
     }
     // An alarm may itself have waited past the end.
     if (end > this.#now) this.#moveTo(end);
+    if (activity) this.onActivity?.(activity, duration);
   }
 
   /** Skips from alarm to alarm until `done` holds or `timeout` has passed. Returns whether it holds. */
-  waitFor(done: () => boolean, timeout: number): boolean {
+  waitFor(done: () => boolean, timeout: number, activity?: string): boolean {
     const end = this.#now + timeout;
     while (!done()) {
       const next = Math.min(this.nextDeadline, end);
       if (this.#now >= end || next === Infinity) return false;
-      this.advance(next - this.#now);
+      this.advance(next - this.#now, activity);
     }
     return true;
   }

@@ -38,7 +38,7 @@ async function countDown(shell: Shell, seconds: number): Promise<boolean> {
     );
   const keyWithin = async (time: number) => {
     if (shell.terminal.live) return (await shell.readByte(time)) !== undefined;
-    shell.clock.advance(time);
+    shell.clock.advance(time, "autoboot_countdown");
     return false;
   };
   show(seconds, true);
