@@ -46,6 +46,8 @@ export interface PowerOptions {
   readonly report?: Report;
   /** Keeps RAM and retained registers, as a reset does. */
   readonly warm?: boolean;
+  /** Starts a second machine on the same media, with RAM of its own and every command: a stand-in for Linux. */
+  readonly aside?: boolean;
   /** Makes a bank of RAM, for a processor that needs it in its own memory. */
   readonly makeRam?: (size: number) => Ram;
 }
@@ -108,12 +110,13 @@ export class Board {
     terminal,
     report,
     warm = false,
+    aside = false,
     makeRam = (size) => new Ram({ size }),
   }: PowerOptions): Promise<Machine> {
     const { description, options } = this;
-    if (!warm) this.#retained = new Map();
-    const { only, without = [], stubs: described } = description.commands ?? {};
-    const stubs = { ...described, ...options.stubs };
+    if (!warm && !aside) this.#retained = new Map();
+    const { only, without = [], stubs: described } = (!aside && description.commands) || {};
+    const stubs = aside ? {} : { ...described, ...options.stubs };
     const own = [...(options.commands ?? []), ...Object.entries(stubs).map(([name, status]) => stub(name, status))];
     const commands = new CommandTable(
       (name) =>
@@ -125,7 +128,7 @@ export class Board {
     let shell: Shell | undefined;
     const tell = (finding: Finding) => (shell ? shell.report(finding) : report?.(finding));
 
-    const wiring = this.#wiring(tell, makeRam, {
+    const wiring = this.#wiring(tell, makeRam, aside ? new Map() : this.#retained, {
       keep: (name, device) => devices.set(name, device),
       addCommands: (loader) => commands.addLater(loader),
       onStart: (step) => steps.push(step),
@@ -167,13 +170,14 @@ export class Board {
   #wiring(
     report: Report,
     makeRam: (size: number) => Ram,
+    kept: Map<string, unknown>,
     hooks: Pick<Wiring, "keep" | "addCommands" | "onStart" | "onEnvironment">,
   ): Wiring {
     const { description, options } = this;
     const info = boardInfo(description, options.uboot);
     const retained = <T>(name: string, create: () => T): T => {
-      if (!this.#retained.has(name)) this.#retained.set(name, create());
-      return this.#retained.get(name) as T;
+      if (!kept.has(name)) kept.set(name, create());
+      return kept.get(name) as T;
     };
     const bus = new AddressSpace({
       addressBits: info.wordBits,

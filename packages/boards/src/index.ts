@@ -5,13 +5,11 @@ export { FindingLog } from "./finding-log.ts";
 export { formatFinding, formatOutcome } from "./format-report.ts";
 export { readScript, readVariables, type ScriptInput } from "./inputs.ts";
 export { MediaState } from "./media-state.ts";
+export { decodeHandoff, type PowerCycle, type RunOptions, type RunReport, startPowerCycle } from "./power-cycle.ts";
 export {
   type BootOptions,
   boot,
   type ConsoleOptions,
-  decodeHandoff,
-  type RunOptions,
-  type RunReport,
   runConsole,
   runInput,
   runScript,

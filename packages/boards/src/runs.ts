@@ -1,41 +1,10 @@
-import { decodeUtf8, encodeUtf8, hex } from "@dryboot/bytes";
-import type { Finding, Report } from "@dryboot/register-bus";
-import {
-  type Ending,
-  type Handoff,
-  type Outcome,
-  ScriptedTerminal,
-  type Shell,
-  type Status,
-  type Terminal,
-} from "@dryboot/ucmd-core";
-import type { Board, Machine } from "./board.ts";
+import { encodeUtf8, hex } from "@dryboot/bytes";
+import type { Ending, Shell, Status, Terminal } from "@dryboot/ucmd-core";
+import type { Board } from "./board.ts";
 import { FindingLog } from "./finding-log.ts";
 import { resetLoop } from "./findings.ts";
 import type { ScriptInput } from "./inputs.ts";
-
-/** What came of one power-on. Its text is Unicode. */
-export interface RunReport {
-  readonly outcome: Outcome;
-  /** 0 for success, 1 for failure. */
-  readonly status: number;
-  readonly console: string;
-  readonly handoff?: Handoff;
-  readonly findings: readonly Finding[];
-  readonly env: Readonly<Record<string, string>>;
-}
-
-export interface RunOptions {
-  /** Hears the console as it is printed, in byte strings. */
-  readonly onOutput?: (text: string) => void;
-  readonly onFinding?: Report;
-  /** Sees the machine before it starts, to watch its shell. */
-  readonly onPower?: (machine: Machine) => void;
-  /** Lines for a script that asks for input. */
-  readonly input?: Iterable<string> | AsyncIterable<string>;
-  /** Keeps RAM from the board's last run. */
-  readonly warm?: boolean;
-}
+import { type RunOptions, type RunReport, startPowerCycle } from "./power-cycle.ts";
 
 export interface BootOptions extends RunOptions {
   /** The most boots to follow. The default is 10. */
@@ -45,44 +14,6 @@ export interface BootOptions extends RunOptions {
   /** Leaves out the start-up messages. */
   readonly quiet?: boolean;
   readonly onBoot?: (report: RunReport, number: number) => void;
-}
-
-/** A hand-off with its byte strings as Unicode. */
-export function decodeHandoff(handoff: Handoff): Handoff {
-  return JSON.parse(JSON.stringify(handoff), (_, value: unknown) =>
-    typeof value === "string" ? decodeUtf8(value) : value,
-  );
-}
-
-async function powerCycle(
-  board: Board,
-  options: RunOptions,
-  body: (machine: Machine) => Promise<Status>,
-): Promise<{ report: RunReport; ending: Ending }> {
-  const printed: string[] = [];
-  const terminal = new ScriptedTerminal((text) => {
-    printed.push(text);
-    options.onOutput?.(text);
-  }, options.input);
-  const log = new FindingLog(options.onFinding);
-  const machine = await board.powerOn({ terminal, report: log.report, warm: options.warm });
-  options.onPower?.(machine);
-  let finished = false;
-  const ending = await machine.shell.attempt(async () => {
-    const status = await body(machine);
-    finished = true;
-    return status;
-  });
-  const waitsForInput = ending.outcome === "prompt" && !finished;
-  const report = {
-    outcome: ending.outcome,
-    status: ending.status === 0 && !waitsForInput ? 0 : 1,
-    console: decodeUtf8(printed.join("")),
-    handoff: ending.outcome === "handoff" ? decodeHandoff(ending.handoff) : undefined,
-    findings: log.findings,
-    env: Object.fromEntries(machine.shell.env.entries().map((entry) => entry.map(decodeUtf8))),
-  };
-  return { report, ending };
 }
 
 /** Runs a script on a shell that has started. An image is loaded at `$scriptaddr` and given to `source`. */
@@ -96,7 +27,8 @@ export function runInput(shell: Shell, script: ScriptInput): Promise<Status> {
 
 /** Powers the board on, skips autoboot, and runs a script. */
 export async function runScript(board: Board, script: ScriptInput, options: RunOptions = {}): Promise<RunReport> {
-  const { report } = await powerCycle(board, options, async ({ start, shell }) => {
+  const { observe } = await startPowerCycle(board, options);
+  const { report } = await observe(async ({ start, shell }) => {
     await start({ quiet: true });
     return runInput(shell, script);
   });
@@ -108,7 +40,8 @@ export async function boot(board: Board, options: BootOptions = {}): Promise<Run
   const { boots = 10, reboot = false, quiet } = options;
   const reports: RunReport[] = [];
   for (let warm = options.warm, again = true; again; ) {
-    const { report, ending } = await powerCycle(board, { ...options, warm }, async (machine) => {
+    const { observe } = await startPowerCycle(board, { ...options, warm });
+    const { report, ending } = await observe(async (machine) => {
       await machine.start({ quiet });
       return machine.autoboot();
     });

@@ -30,6 +30,8 @@ export interface StorageWatcher {
   read?(offset: number, length: number): void;
   /** Sees each operation before it happens, and may cut the power. Its data is valid only during the call. */
   operate?(operation: StorageOperation): Cut | undefined;
+  /** Sees each `patch`, which power cannot interrupt. */
+  patch?(offset: number, data: Uint8Array): void;
 }
 
 /** Thrown through the board when power fails. Nothing but the owner of the board may catch it. */
@@ -102,6 +104,7 @@ export class Storage implements ByteSource, Stateful<SavedPages> {
 
   /** Sets bytes from outside the board: factory contents, a bit flip, a model's own bookkeeping. */
   patch(offset: number, data: Uint8Array): void {
+    this.watcher?.patch?.(offset, data);
     this.apply({ kind: "write", offset, data, duration: 0 });
   }
 
