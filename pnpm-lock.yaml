@@ -455,6 +455,9 @@ importers:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
+      pako:
+        specifier: ^3.0.3
+        version: 3.0.3
 
   packages/register-bus:
     dependencies:
