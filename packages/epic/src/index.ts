@@ -2,3 +2,4 @@ export { Epic, type EpicOptions, type EpicState, type SourceStatus } from "./mod
 export { epicRegisters } from "./model/registers.ts";
 export { type InternalSource, openPicNumber, type SourceName } from "./model/sources.ts";
 export type { Timer } from "./model/timer.ts";
+export { type Connection, EpicDriver, type EpicSetup, type Registration } from "./driver/driver.ts";

@@ -19,3 +19,13 @@ export const eepromProtected = defineFinding("eeprom-write-protected", {
   summary: "An EEPROM acknowledges a write and drops it, because its WP pin is high.",
   fix: "Release write protection first.",
 });
+
+export const busStuck = defineFinding("i2c-bus-stuck", {
+  summary: "A transfer times out or loses arbitration, because a slave or another master holds a line low.",
+  fix: "Try `i2c reset`, and keep reads away from write-only chips.",
+});
+
+export const eepromFailed = defineFinding("eeprom-failed", {
+  summary: 'The `eeprom` command prints "done" although a page failed, and its status tells only of the last page.',
+  fix: "Check the chip's address and size; read the data back and compare it.",
+});

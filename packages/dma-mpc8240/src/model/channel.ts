@@ -121,6 +121,7 @@ export class DmaChannel implements Stateful<DmaChannelState> {
 
   #setUp(register: string): void {
     if (register === "CDAR") this.#now.halted = "idle";
+    if (register === "BCR") this.#now.total = this.file.registers.BCR.value;
     if (this.#now.phase === "idle") return;
     this.#tell(writeWhileBusy(`${this.file.name} ${register} was written during a transfer`));
     this.#touched();
@@ -142,7 +143,7 @@ export class DmaChannel implements Stateful<DmaChannelState> {
   #start(): void {
     const { DMR, CDAR, HCDAR } = this.file.registers;
     const now = this.#now;
-    if (now.halted !== "idle" && !DMR.CTM.value) now.phase = now.halted;
+    if (now.halted === "move" || (now.halted !== "idle" && !DMR.CTM.value)) now.phase = now.halted;
     else if (DMR.CTM.value) this.#beginSegment();
     else Object.assign(now, { phase: "fetch", first: [CDAR.value, HCDAR.value], startedAt: now.at });
     now.halted = "idle";

@@ -119,6 +119,14 @@ export class Epic implements Stateful<EpicState> {
     }));
   }
 
+  /** Brings the timers' count registers up to date, as reading one does. */
+  updateCounts(): void {
+    for (const [n, timer] of this.timers.entries()) {
+      const current = this.file.registers[`GTCCR${n}`];
+      if (current) current.value = (timer.toggle << 31) | timer.count;
+    }
+  }
+
   saveState(): EpicState {
     return {
       registers: this.file.saveState(),
@@ -165,12 +173,7 @@ export class Epic implements Stateful<EpicState> {
     };
     for (const { register } of sources) hooks[register] = update;
     for (const [n, timer] of this.timers.entries()) {
-      hooks[`GTCCR${n}`] = {
-        beforeRead: () => {
-          const current = this.file.registers[`GTCCR${n}`];
-          if (current) current.value = (timer.toggle << 31) | timer.count;
-        },
-      };
+      hooks[`GTCCR${n}`] = { beforeRead: () => this.updateCounts() };
       hooks[`GTBCR${n}`] = {
         afterWrite: (previous) => {
           const base = this.file.registers[`GTBCR${n}`];

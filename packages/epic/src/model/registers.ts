@@ -97,6 +97,9 @@ const single = {
   EOI: { offset: 0x200b0, about: "End of interrupt", fields: { CODE: { bits: [3, 0], access: "wo" } } },
 } as const;
 
+/** Where EPIC lies in the utilities block. */
+export const EPIC_OFFSET = 0x4_0000;
+
 export const epicRegisters = defineRegisters({
   name: "epic",
   size: 0x40000,

@@ -1,5 +1,8 @@
 import { defineRegisters } from "@dryboot/register-bus";
 
+/** Where the unit lies in the utilities block. */
+export const I2C_OFFSET = 0x3000;
+
 export const i2cRegisters = defineRegisters({
   name: "i2c",
   size: 0x1000,
@@ -56,4 +59,10 @@ export function sclDivider(fdr: number, dffsr = 1): number {
   const prescale = 16 << ((fdr >> 2) & 7);
   const tap = TAPS[((fdr >> 3) & 4) | (fdr & 3)] ?? 0;
   return prescale * (tap + 2 * Math.floor((3 * dffsr) / prescale));
+}
+
+/** The code of the smallest divider that is at least `divider`, or else of the largest. */
+export function fdrFor(divider: number, dffsr: number): number {
+  const codes = Array.from({ length: 64 }, (_, fdr) => fdr).sort((a, b) => sclDivider(a, dffsr) - sclDivider(b, dffsr));
+  return codes.find((fdr) => sclDivider(fdr, dffsr) >= divider) ?? 0x1f;
 }

@@ -13,11 +13,12 @@ export interface BringUpOptions {
   readonly baudRate?: number;
 }
 
-const MEMORY_AND_MASTER = 0x06;
+export const DEFAULT_EUMBBAR = 0xfc00_0000;
+export const MEMORY_AND_MASTER = 0x06;
 const MEMGO = 1 << bridgeRegisters.registers.MCCR1.fields.MEMGO.bits;
 
 /** Does what a boot loader does first, through the registers: RAM at 0, the utilities block, EPIC and a UART. */
-export function bringUp(chip: Mpc824x, { eumbbar = 0xfc00_0000, baudRate = 115200 }: BringUpOptions = {}): void {
+export function bringUp(chip: Mpc824x, { eumbbar = DEFAULT_EUMBBAR, baudRate = 115200 }: BringUpOptions = {}): void {
   const config = new PciConfig(chip.bus);
   const { EUMBBAR, MEAR1, EMEAR1, MBER, MCCR1 } = bridgeRegisters.registers;
   const lastMegabyte = chip.ram.size / MEGABYTE - 1;

@@ -139,6 +139,7 @@ export class Mpc824x implements Stateful<Mpc824xState> {
 
   /** Every unit's registers, for an inspector. */
   get files(): RegisterFile[] {
+    this.epic.updateCounts();
     const units = [...this.dma, this.i2c, ...(this.duart?.channels ?? []), this.epic];
     const { header, bridge } = this.configuration;
     return [header, bridge, this.translation, ...units.map(({ file }) => file)] as RegisterFile[];

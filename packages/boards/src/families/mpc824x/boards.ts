@@ -12,7 +12,7 @@ const sandpoint8245: BoardDescription = {
     { part: "m29w800ab", base: 0xfff0_0000, width: 8, protect: [{ offset: 0, size: 0x3_0000 }] },
     { part: "am29lv065d", base: 0xff00_0000, width: 8 },
   ],
-  i2c: [{ hertz: 400_000, devices: [{ type: "eeprom", address: 0x57, size: 256 }] }],
+  i2c: [{ name: "i2c@3000", selected: true, hertz: 400_000, devices: [{ type: "eeprom", address: 0x57, size: 256 }] }],
   mpc824x: { chip: "mpc8245", pciClock: 33_333_333, memoryClock: 100e6, coreClock: 300e6, pllConfig: 1 },
 };
 

@@ -1,6 +1,6 @@
 import { InputError } from "@dryboot/bytes";
-import type { I2cBus } from "@dryboot/i2c-mpc8240";
-import { bringUp, Mpc824x } from "@dryboot/mpc824x";
+import { type I2cBus, PolledAdapter } from "@dryboot/i2c-mpc8240";
+import { type AgentWindows, bringUp, bringUpAgent, Mpc824x, placeAgent } from "@dryboot/mpc824x";
 import { Ram } from "@dryboot/register-bus";
 import type { BoardDescription } from "../../description.ts";
 import type { Wiring } from "../../wiring.ts";
@@ -12,6 +12,7 @@ const MEGABYTE = 1 << 20;
 export function wireChip(wiring: Wiring, about: NonNullable<BoardDescription["mpc824x"]>, i2c?: I2cBus): Mpc824xParts {
   const { clock, report, bus, description } = wiring;
   const refuse = (reason: string) => new InputError(`board ${description.name}: ${reason}`);
+  const explain = (error: unknown) => (error instanceof RangeError ? refuse(error.message) : error);
   const [bank, ...others] = wiring.ram.splice(0);
   if (description.architecture !== "powerpc") throw refuse("an MPC824x needs the architecture powerpc");
   if (bank?.base !== 0 || others.length > 0 || bank.device.size % MEGABYTE || bank.device.size > 1024 * MEGABYTE) {
@@ -21,6 +22,9 @@ export function wireChip(wiring: Wiring, about: NonNullable<BoardDescription["mp
   const shared = { clock, report, i2c, memoryClock, pciClock, pllConfig };
   const chip = new Mpc824x({ ...shared, variant, bus, ram: bank.device });
   wiring.keep("mpc824x", chip);
+
+  const adapter = new PolledAdapter({ bus, eumbbar, clock, frequency: chip.memoryClock });
+  wiring.parts.i2cController = { adapter, errorCode: -1 };
 
   let agents: Mpc824x[];
   try {
@@ -37,20 +41,29 @@ export function wireChip(wiring: Wiring, about: NonNullable<BoardDescription["mp
       return agent;
     });
   } catch (error) {
-    throw error instanceof RangeError ? refuse(error.message) : error;
+    throw explain(error);
   }
 
+  const agentWindows: AgentWindows[] = [];
   const baudRate = Number(wiring.info.environment.defaults.baudrate) || undefined;
   return {
     chip,
     agents,
+    agentWindows,
     eumbbar,
     bringUp() {
       // The bus trace is for what the user does.
       const { trace } = bus;
       bus.trace = undefined;
-      bringUp(chip, { eumbbar, baudRate });
-      bus.trace = trace;
+      try {
+        bringUp(chip, { eumbbar, baudRate });
+        for (const agent of agents) bringUpAgent(agent);
+        for (const { device } of about.agents ?? []) agentWindows.push(placeAgent(chip, device));
+      } catch (error) {
+        throw explain(error);
+      } finally {
+        bus.trace = trace;
+      }
     },
   };
 }

@@ -1,5 +1,5 @@
-import type { I2cBus } from "@dryboot/i2c-mpc8240";
-import type { Mpc824x } from "@dryboot/mpc824x";
+import type { I2cAdapter, I2cBus, I2cRecorder } from "@dryboot/i2c-mpc8240";
+import type { AgentWindows, Mpc824x } from "@dryboot/mpc824x";
 import { type Family, once } from "../../wiring.ts";
 import { eepromSlots } from "./slots.ts";
 
@@ -7,6 +7,8 @@ export interface Mpc824xParts {
   readonly chip: Mpc824x;
   /** The I/O processors on its PCI bus. */
   readonly agents: readonly Mpc824x[];
+  /** Where `bringUp` has put each of them. */
+  readonly agentWindows: readonly AgentWindows[];
   readonly eumbbar: number;
   /** Takes the chip from reset to where a boot loader leaves it. The console's start-up calls it. */
   bringUp(): void;
@@ -14,6 +16,10 @@ export interface Mpc824xParts {
 
 export interface Parts {
   i2cBuses: () => Promise<readonly I2cBus[]>;
+  /** A logic analyser on each bus, from the first call on. */
+  i2cRecorders: () => Promise<readonly I2cRecorder[]>;
+  /** The driver of the first bus's controller, and the number that it fails with. */
+  i2cController: { adapter: I2cAdapter; errorCode: number };
   mpc824x: Mpc824xParts;
 }
 
@@ -26,10 +32,17 @@ export const family: Family = {
   slots: eepromSlots,
   async wire(wiring) {
     const { description, parts } = wiring;
-    if (description.i2c) parts.i2cBuses = once(async () => (await import("./i2c.ts")).makeBuses(wiring));
+    if (description.i2c) {
+      const buses = once(async () => (await import("./i2c.ts")).makeBuses(wiring));
+      parts.i2cBuses = buses;
+      parts.i2cRecorders = once(async () => (await import("./i2c.ts")).record(await buses()));
+      wiring.addCommands(async () => (await import("./i2c-commands.ts")).boardI2cCommands(wiring, await buses()));
+    }
     if (!description.mpc824x) return;
     const { wireChip } = await import("./chip.ts");
-    parts.mpc824x = wireChip(wiring, description.mpc824x, (await parts.i2cBuses?.())?.[0]);
-    wiring.onStart(parts.mpc824x.bringUp);
+    const chip = wireChip(wiring, description.mpc824x, (await parts.i2cBuses?.())?.[0]);
+    parts.mpc824x = chip;
+    wiring.onStart(chip.bringUp);
+    wiring.addCommands(async () => (await import("./commands.ts")).chipCommands(chip));
   },
 };

@@ -69,6 +69,8 @@ export const shape = {
       z.strictObject({
         name: z.optional(text),
         hertz: z.optional(count.check(between(1, 5e6))),
+        /** It is the current bus before any `i2c dev`. */
+        selected: z.optional(z.boolean()),
         /** Addresses that `i2c probe` leaves alone. */
         noProbe: z.optional(z.array(address)),
         /** A slave holds SDA low at power-on, until it has seen this many clocks. */
