@@ -24,6 +24,8 @@ export type BoardFlags = NetworkFlags & { readonly [Kind in keyof typeof MEDIA_O
   readonly state?: string;
   readonly maxSteps?: number;
   readonly traceBus?: boolean;
+  readonly eeprom?: readonly string[];
+  readonly vcd?: string;
   readonly quiet?: boolean;
   readonly json?: boolean;
 };
@@ -44,6 +46,7 @@ export function withBoardOptions(command: Command): Command {
   for (const [kind, about] of Object.entries(MEDIA_OPTIONS))
     command.addOption(new Option(`--${kind} <[n=]image>`, about).argParser(collect));
   command
+    .option("--eeprom <[bus:]chip=image>", "an I2C EEPROM's contents, such as 57=vpd.bin", collect)
     .option("--host <dir>", "the folder behind hostfs")
     .option("--tftp <dir>", "the folder behind the TFTP server")
     .option("--env <file>", "variables to set: name=value lines, or an environment image", collect)
@@ -53,6 +56,7 @@ export function withBoardOptions(command: Command): Command {
     .option("--state <dir>", "keep what the board writes from one run to the next")
     .option("--max-steps <n>", "the work after which a script counts as hung (default: 5000000)", positiveInteger)
     .option("--trace-bus", "print each register access to standard error")
+    .option("--vcd <file>", "record the I2C buses, for PulseView or GTKWave")
     .option("--quiet", "leave out the start-up messages; the console also skips autoboot")
     .option("--json", "print one JSON document");
   addNetworkOptions(command);

@@ -34,6 +34,11 @@ function mediaOf(flags: BoardFlags): Record<string, Medium> {
       media[slot] = openMedium(path);
     }
   }
+  for (const given of flags.eeprom ?? []) {
+    const [, bus = "0", chip, path = ""] = /^(?:(\d+):)?(?:0x)?([\da-f]{1,2})=(.+)$/is.exec(given) ?? [];
+    if (chip === undefined) throw new InputError(`--eeprom ${given}: expected CHIP=IMAGE, such as 57=vpd.bin`);
+    media[`eeprom${Number(bus)}-${chip.toLowerCase().padStart(2, "0")}`] = openMedium(path);
+  }
   return media;
 }
 
@@ -55,7 +60,7 @@ function parseStub(text: string): [string, number] {
   return [name, Number(status)];
 }
 
-/** The board that the flags ask for. `save` writes `--state`, if that was given. */
+/** The board that the flags ask for. `save` writes `--state` and `--vcd`, if they were given. */
 export async function openBoard(flags: BoardFlags): Promise<{ board: Board; save(): Promise<void> }> {
   const description = await findBoard(flags.board);
   const options = {
@@ -70,12 +75,19 @@ export async function openBoard(flags: BoardFlags): Promise<{ board: Board; save
   };
   const folder =
     flags.state === undefined ? undefined : (await import("./host/state-folder.ts")).openStateFolder(flags.state);
+  const waveform =
+    flags.vcd === undefined ? undefined : (await import("./host/i2c.ts")).waveformHost(description, flags.vcd);
   const board = new Board(description, {
     ...options,
+    watchI2c: waveform?.watchI2c,
     state: folder?.state,
     traceBus: flags.traceBus
       ? (access) => access.device === "ram" || writeError(`${formatBusAccess(access)}\n`)
       : undefined,
   });
-  return { board, save: async () => folder?.save() };
+  const save = async () => {
+    await folder?.save();
+    await waveform?.save();
+  };
+  return { board, save };
 }

@@ -60,7 +60,12 @@ function startDirect(shell: Shell, channel: WatchedChannel, [from, to, length, w
   const [[source, destination = 0, count = 0] = [], type] = [numbersOf([from, to, length]), typeOf(word)];
   if (source === undefined || !type) return USAGE;
   const transfer = { source, destination, count, type };
-  return conclude(shell, channel, channel.begin((options) => channel.driver.buildCurrent(transfer, options)), TOO_LONG);
+  return conclude(
+    shell,
+    channel,
+    channel.begin((options) => channel.driver.buildCurrent(transfer, options)),
+    TOO_LONG,
+  );
 }
 
 function startChain(shell: Shell, channel: WatchedChannel, [first, ...words]: readonly string[]): Status {
@@ -130,9 +135,20 @@ export function dmaCommands(given: readonly ConsoleChannel[]): Command[] {
       channel.halt();
       return SUCCESS;
     }),
-    onChannel("resume", 2, (shell, channel) => conclude(shell, channel, channel.begin(() => channel.driver.start()))),
+    onChannel("resume", 2, (shell, channel) =>
+      conclude(
+        shell,
+        channel,
+        channel.begin(() => channel.driver.start()),
+      ),
+    ),
     onChannel("continue", 2, (shell, channel) =>
-      conclude(shell, channel, channel.begin(() => channel.driver.continueChain()), `${channel.name} is in direct mode`),
+      conclude(
+        shell,
+        channel,
+        channel.begin(() => channel.driver.continueChain()),
+        `${channel.name} is in direct mode`,
+      ),
     ),
   ]);
   return [{ name: "dma", maxArgs: 8, usage: "drive the DMA controller", help: HELP, ...table }];

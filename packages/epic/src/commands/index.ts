@@ -14,13 +14,17 @@ export function epicCommands(driver: EpicDriver): Command[] {
       usage: "list interrupts",
       help: "\n    each source that is unmasked or has had a handler; Nr is its OpenPIC number",
       run(shell) {
-        shell.print(`Interrupt-Information:\n${row("Nr", "Source", "Vector", "Priority", "State", "Routine", "Count")}`);
+        shell.print(
+          `Interrupt-Information:\n${row("Nr", "Source", "Vector", "Priority", "State", "Routine", "Count")}`,
+        );
         for (const { name, register } of sources) {
           const { M, A, VECTOR, PRIORITY } = driver.registers.get(register);
           const handled = driver.registrations.find(({ source }) => source === name);
           if (M && !handled) continue;
           const state = A ? "active" : M ? "masked" : "idle";
-          shell.print(row(openPicNumber(name) ?? "-", name, VECTOR, PRIORITY, state, handled?.name ?? "-", handled?.count ?? 0));
+          shell.print(
+            row(openPicNumber(name) ?? "-", name, VECTOR, PRIORITY, state, handled?.name ?? "-", handled?.count ?? 0),
+          );
         }
         return SUCCESS;
       },

@@ -69,7 +69,11 @@ export class EpicDriver {
     const pin = { P: +["high", "rising"].includes(trigger), S: +["high", "low"].includes(trigger) };
     this.#handlers.set(vector, handler);
     this.#registrations.set(vector, { source, name, count: this.#registrations.get(vector)?.count ?? 0 });
-    this.registers.set(about.register, { ...(about.kind === "external" ? pin : {}), PRIORITY: priority, VECTOR: vector });
+    this.registers.set(about.register, {
+      ...(about.kind === "external" ? pin : {}),
+      PRIORITY: priority,
+      VECTOR: vector,
+    });
     this.#connected?.();
     return () => {
       this.registers.update(about.register, { M: 1, A: 0 });

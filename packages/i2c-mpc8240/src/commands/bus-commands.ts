@@ -83,7 +83,9 @@ export function busCommands(selection: Selection): Subcommand[] {
         const bus = selection.current(shell);
         if (!bus) return FAILURE;
         if (hertz !== undefined) bus.hertz = signed(hertz, 10);
-        shell.print(hertz === undefined ? `Current bus speed=${bus.hertz}\n` : `Setting bus speed to ${bus.hertz} Hz\n`);
+        shell.print(
+          hertz === undefined ? `Current bus speed=${bus.hertz}\n` : `Setting bus speed to ${bus.hertz} Hz\n`,
+        );
         return SUCCESS;
       },
     },

@@ -118,6 +118,7 @@ const offsetBytes = ({ offsetBytes: length }: Chip, offset: number) =>
 
 function bytewise(chip: Chip, offset: number, data: Uint8Array, move: (...part: [Chip, number, Uint8Array]) => number) {
   let error = chip.offsetBytes === 0 && data.length > 0 ? EINVAL : 0;
-  for (let i = 0; i < data.length && !error; i++) error = move({ ...chip, flags: 0 }, offset + i, data.subarray(i, i + 1));
+  for (let i = 0; i < data.length && !error; i++)
+    error = move({ ...chip, flags: 0 }, offset + i, data.subarray(i, i + 1));
   return error;
 }

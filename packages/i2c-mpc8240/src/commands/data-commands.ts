@@ -137,7 +137,8 @@ export function dataCommands(selection: Selection): Subcommand[] {
     {
       ...write,
       // Here the memory address comes first.
-      run: (shell, [name = "", from = "", ...rest], flags) => write.run(shell, [name, ...rest.toSpliced(3, 0, from)], flags),
+      run: (shell, [name = "", from = "", ...rest], flags) =>
+        write.run(shell, [name, ...rest.toSpliced(3, 0, from)], flags),
     },
     onChip("crc32", [4, Infinity], "reading", (shell, { bus, chip }, offset, [text]) => {
       const count = signed(text);

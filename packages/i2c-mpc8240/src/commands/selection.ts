@@ -51,7 +51,11 @@ export class Selection {
   }
 
   /** Finds a chip, or complains. An offset length that is given stays with the chip. */
-  reach(shell: Shell, { address, offsetBytes }: Omit<Place, "offset">, doing: "reading" | "writing"): Reached | undefined {
+  reach(
+    shell: Shell,
+    { address, offsetBytes }: Omit<Place, "offset">,
+    doing: "reading" | "writing",
+  ): Reached | undefined {
     const bus = this.current(shell);
     const chip = bus?.chip(address);
     if (!bus || !chip || offsetBytes < -1) return void complain(shell, doing, bus ? EINVAL : ENODEV);

@@ -1,5 +1,14 @@
 import { hex, InputError, sourceOf } from "@dryboot/bytes";
-import { Ds1337, Eeprom24, I2cBus, type I2cDevice, I2cRecorder, Lm75, SandboxEeprom, WriteOnlyDevice } from "@dryboot/i2c-mpc8240";
+import {
+  Ds1337,
+  Eeprom24,
+  I2cBus,
+  type I2cDevice,
+  I2cRecorder,
+  Lm75,
+  SandboxEeprom,
+  WriteOnlyDevice,
+} from "@dryboot/i2c-mpc8240";
 import { MICROSECOND, MILLISECOND } from "@dryboot/register-bus";
 import type { Wiring } from "../../wiring.ts";
 import { type DeviceDescription, eepromSlot } from "./slots.ts";
