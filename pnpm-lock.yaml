@@ -386,6 +386,9 @@ importers:
 
   packages/nand-mtd:
     dependencies:
+      '@dryboot/boot-image':
+        specifier: workspace:^
+        version: link:../boot-image
       '@dryboot/bytes':
         specifier: workspace:^
         version: link:../bytes

@@ -56,3 +56,11 @@ export const ubifsUnsupported = defineFinding("ubifs-unsupported", {
   summary: "A script mounts UBIFS, which dryboot does not read. A real board may succeed here.",
   fix: "Keep boot files in plain UBI volumes, or stub the ubifs commands with --stub to try the rest of the script.",
 });
+export const mtdFlipFails = defineFinding("mtd-corrected-read-fails", {
+  summary: "`mtd read` stops at a page that took much correcting, although its data is right.",
+  fix: "Use `nand read` or a UBI volume, which accept corrected pages, or choose a stronger ECC.",
+});
+export const mtdOffsetHang = defineFinding("mtd-offset-hang", {
+  summary: "`mtd read`, `write` and `dump` take every block past the end for bad, and skip them for ever.",
+  fix: "Give an offset inside the device or partition. It counts from the partition's start.",
+});

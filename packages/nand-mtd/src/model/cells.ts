@@ -119,6 +119,23 @@ export class NandCells {
     this.#storage.patch(page * this.rawPageSize + column, Uint8Array.of((this.peek(page)[column] ?? 0) ^ (1 << bit)));
   }
 
+  markBad(block: number): void {
+    const { offset, length } = markerRange(this.spec);
+    this.#storage.patch(
+      block * this.spec.pagesPerBlock * this.rawPageSize + this.spec.pageSize + offset,
+      new Uint8Array(length),
+    );
+  }
+
+  /** Whether one of the first `pages` of a block has a bad-block mark. */
+  isMarked(block: number, pages: number): boolean {
+    const { offset, length } = markerRange(this.spec);
+    const marks = Array.from({ length: pages }, (_, page) =>
+      this.peek(block * this.spec.pagesPerBlock + page).subarray(this.spec.pageSize + offset),
+    );
+    return marks.some((mark) => !isFilledWith(mark.subarray(0, length), 0xff));
+  }
+
   #blockOf(page: number): number {
     return Math.floor(page / this.spec.pagesPerBlock);
   }

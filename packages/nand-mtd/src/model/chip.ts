@@ -83,7 +83,7 @@ export class NandChip {
 
   /** A run of data pulses of WE#. Words are little-endian. */
   writeBytes(bytes: Uint8Array): void {
-    this.#clock.advance((bytes.length / this.#width) * this.#timing.cycle);
+    this.#clock.advance((bytes.length / this.#width) * this.#timing.cycle, "nand_write");
     if (this.ce.level || this.#programStart === undefined || this.#column >= this.#register.length) return;
     this.#register.set(bytes.subarray(0, this.#register.length - this.#column), this.#column);
     this.#column += bytes.length;
@@ -114,7 +114,10 @@ export class NandChip {
         target[i] = output === "status" ? this.#status : (output[this.#answered++ % output.length] ?? 0);
       }
     }
-    this.#clock.advance((target.length / this.#width) * this.#timing.cycle);
+    this.#clock.advance(
+      (target.length / this.#width) * this.#timing.cycle,
+      output === "page" ? "nand_read" : undefined,
+    );
   }
 
   get #status(): number {

@@ -1,4 +1,5 @@
 import { diskDifferences } from "./disks.ts";
+import { flashDifferences } from "./flash.ts";
 import { imageDifferences } from "./images.ts";
 import { shellDifferences } from "./shell.ts";
 
@@ -18,6 +19,7 @@ export const versionDifferences = {
   ...shellDifferences,
   ...diskDifferences,
   ...imageDifferences,
+  ...flashDifferences,
 } as const satisfies Record<string, Difference>;
 
 export type Behaviour = keyof typeof versionDifferences;

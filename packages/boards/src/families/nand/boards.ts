@@ -2,5 +2,6 @@ import type { BoardDescription } from "../../description.ts";
 
 export const boards: readonly BoardDescription[] = [];
 
-/** This family's keys for built-in boards that are declared elsewhere, by board name. */
-export const additions: Readonly<Record<string, Partial<BoardDescription>>> = {};
+export const additions: Readonly<Record<string, Partial<BoardDescription>>> = {
+  sandbox: { nand: [{ size: 128 << 20, pageSize: 2048, oobSize: 64, blockSize: 128 << 10, refusesRewrites: true }] },
+};

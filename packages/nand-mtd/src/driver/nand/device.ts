@@ -136,6 +136,12 @@ export class NandDevice implements MtdDevice {
     return this.#judge(flips, offset);
   }
 
+  /** The most flips in one step of the page at an offset, or `-EBADMSG`. */
+  countFlips(offset: number): number {
+    const flips = this.withChip(offset, (port, row) => this.#io.read(port, row, false));
+    return flips === BEYOND_REPAIR ? -Errno.EBADMSG : flips;
+  }
+
   /** Reads the OOB of one page after another. */
   readOob(offset: number, target: Uint8Array): number {
     const { writeSize, oobSize } = this;

@@ -50,8 +50,9 @@ export class NandPort {
     this.pins.ale.set(false);
   }
 
-  wait(): void {
-    this.#clock.waitFor(this.#isReady, READY_TIMEOUT);
+  /** `activity` names the time in a trace. */
+  wait(activity = "nand_init"): void {
+    this.#clock.waitFor(this.#isReady, READY_TIMEOUT, activity);
   }
 
   reset(): void {
@@ -93,7 +94,7 @@ export class PagePort extends NandPort {
   read(row: number, column: number, target: Uint8Array): void {
     this.#open(Opcode.read, row, column);
     if (!this.#small) this.command(Opcode.readConfirm);
-    this.wait();
+    this.wait("nand_read");
     this.pins.readInto(target);
   }
 
@@ -109,20 +110,21 @@ export class PagePort extends NandPort {
   program(row: number, column: number, bytes: Uint8Array): boolean {
     this.#open(Opcode.program, row, column);
     this.pins.writeBytes(bytes);
-    return this.#confirm(Opcode.programConfirm);
+    return this.#confirm(Opcode.programConfirm, "nand_write");
   }
 
   erase(row: number): boolean {
     this.rowCommand(Opcode.erase, row);
-    return this.#confirm(Opcode.eraseConfirm);
+    return this.#confirm(Opcode.eraseConfirm, "nand_erase");
   }
 
   isWritable(): boolean {
     return (this.status() & StatusBit.writable) !== 0;
   }
 
-  #confirm(opcode: number): boolean {
+  #confirm(opcode: number, activity: string): boolean {
     this.command(opcode);
+    this.wait(activity);
     return (this.status() & StatusBit.failed) === 0;
   }
 

@@ -82,6 +82,12 @@ export class UbiVolume {
     }
   }
 
+  /** Whether the bytes of a LEB, if they are all of a static one, differ from those that were written. */
+  failsCrc(leb: number, bytes: Uint8Array): boolean {
+    const header = this.#host.map.lebsOf(this.id).get(leb)?.header;
+    return this.isStatic && bytes.length === header?.dataSize && ubiCrc(bytes) !== header.dataCrc;
+  }
+
   /** Replaces the contents. */
   write(data: Uint8Array): void {
     this.beginUpdate(data.length);
