@@ -93,10 +93,16 @@ export class MediaState {
   }
 
   static decode(bytes: Uint8Array, file?: string): MediaState {
-    const { media } = decodeState(FORMAT, bytes, file).state as { media: Record<string, SavedMedium> };
     const state = new MediaState();
-    state.#saved = media;
-    state.#file = file;
+    state.restore(bytes, file);
     return state;
+  }
+
+  /** Takes on what `encode` wrote, in place of all that it holds. Call it with the power off. */
+  restore(bytes: Uint8Array, file?: string): void {
+    this.#saved = (decodeState(FORMAT, bytes, file).state as { media: Record<string, SavedMedium> }).media;
+    this.#file = file;
+    this.#live.clear();
+    this.#first = new Map();
   }
 }

@@ -8,7 +8,7 @@ import { namedRegister, type RegisterName } from "./model/named-registers.ts";
 import { Msr } from "./model/registers.ts";
 import { type CoreState, restoreCore, saveCore } from "./model/state.ts";
 import type { WaitingState } from "./model/waiting.ts";
-import { Runner, type Stop } from "./runner.ts";
+import { Runner, type Stop, type Wait } from "./runner.ts";
 
 const WASM_PAGE = 0x10000;
 
@@ -57,6 +57,11 @@ export class Cpu603e implements Stateful<CpuState> {
   /** The cycles among them that were skipped, in doze or in waiting loops. */
   get idleCycles(): number {
     return this.#runner.idleCycles;
+  }
+
+  /** What the processor waited for when it last skipped cycles. */
+  get lastWait(): Wait | undefined {
+    return this.#runner.lastWait;
   }
 
   /** The virtual time of the instruction that is running, which the clock only catches up with now and then. */
@@ -109,7 +114,7 @@ export class Cpu603e implements Stateful<CpuState> {
   /** Effective addresses to stop at. Memory is not changed, so they work in ROM too. */
   setBreakpoints(addresses: Iterable<number>): void {
     this.#runner.breakpoints.clear();
-    for (const address of addresses) this.#runner.breakpoints.add(address);
+    for (const address of addresses) this.#runner.breakpoints.add(address >>> 0);
     this.#core.code.dropAll();
   }
 

@@ -3,7 +3,7 @@ import { Exception } from "./model/exceptions.ts";
 import { PAGE_MASK } from "./model/layout.ts";
 import { type Watchpoint, WatchpointHit } from "./model/memory.ts";
 import { Msr } from "./model/registers.ts";
-import { WaitingLoops } from "./model/waiting.ts";
+import { type Polled, WaitingLoops } from "./model/waiting.ts";
 import { Translator } from "./translator/translator.ts";
 
 /** Why the processor gave control back. */
@@ -13,12 +13,16 @@ export type Stop =
   /** `stuck`: it waits, and nothing can end the wait. `crash`: a checkstop, or endless exceptions. */
   | { readonly reason: "stuck" | "crash"; readonly message: string };
 
+/** What an idle processor waits for: something that it polls, or an interrupt to end its doze. */
+export type Wait = Polled | "interrupt";
+
 /** Runs a core through time: it delivers interrupts, skips waits, and chooses between interpreter and translator. */
 export class Runner {
   readonly breakpoints = new Set<number>();
   readonly waiting: WaitingLoops;
   /** Cycles that were skipped, in doze or in waiting loops. */
   idleCycles = 0;
+  lastWait: Wait | undefined;
   readonly #core: Core;
   readonly #translator: Translator | undefined;
   readonly #translateAfter: number;
@@ -74,10 +78,10 @@ export class Runner {
       core.take(new Exception(interrupt));
     } else if (core.asleep) {
       core.cycles = limit;
-      this.#idled(start, "dozes");
+      this.#idled(start, "interrupt");
     } else if (start >= this.waiting.nextLook) {
       const awaited = this.waiting.look(limit);
-      if (awaited) this.#idled(start, awaited === "memory" ? "spins" : undefined);
+      if (awaited) this.#idled(start, awaited);
     } else if (core.singleStepping) {
       if (this.#isBreakpoint(core.pc)) this.requestStop({ reason: "breakpoint" });
       else core.step();
@@ -92,9 +96,11 @@ export class Runner {
     }
   }
 
-  #idled(since: number, blindly: string | undefined): void {
+  #idled(since: number, wait: Wait): void {
     const core = this.#core;
     this.idleCycles += core.cycles - since;
+    this.lastWait = wait;
+    const blindly = wait === "interrupt" ? "dozes" : wait === "memory" && "spins";
     if (!blindly || core.msr & Msr.EE || core.clock.nextDeadline !== Infinity) return;
     this.requestStop({ reason: "stuck", message: `the processor ${blindly} with interrupts off` });
   }

@@ -219,6 +219,7 @@ export class Core {
         : this.history.noteException(exception, this.regs, this.cycles);
     this.horizon = 0;
     if (this.failure) return;
+    this.observer?.exception(name);
 
     const tlbMiss = Vector[name] >= Vector["instruction TLB miss"] && Vector[name] <= Vector["data store TLB miss"];
     for (const [number, value] of exception.sprs) this.sprs.set(number, value);
@@ -229,7 +230,6 @@ export class Core {
     this.setMsr(kept | (msr & Msr.ILE ? Msr.LE : 0) | (tlbMiss ? Msr.TGPR : 0));
     this.pc = this.#handler(name);
     this.cycles++;
-    this.observer?.exception(name);
   }
 
   #handler(name: Exception["name"]): number {

@@ -9,6 +9,9 @@ const [MIN_GAP, MAX_GAP] = [512, 1 << 21];
 /** Each read of a device or a timer brings the next look closer by this many cycles. */
 const POLL_WEIGHT = 2048;
 
+/** What a waiting loop reads. */
+export type Polled = "device" | "device and time" | "time" | "memory";
+
 export interface WaitingState {
   gap: number;
   /** When the next look is due, if nothing is polled. */
@@ -40,11 +43,11 @@ export class WaitingLoops implements Stateful<WaitingState> {
   }
 
   /** Runs a few instructions, and if they wait, skips ahead as far as cycle `limit`. Returns what they wait for. */
-  look(limit: number): "device" | "time" | "memory" | undefined {
+  look(limit: number): Polled | undefined {
     const core = this.#core;
     this.#limit = limit;
     const { observer } = core;
-    let awaited: ReturnType<WaitingLoops["look"]>;
+    let awaited: Polled | undefined;
     try {
       awaited = this.#findAndSkip();
       return awaited;
@@ -66,7 +69,7 @@ export class WaitingLoops implements Stateful<WaitingState> {
     this.#state = { ...state };
   }
 
-  #findAndSkip(): ReturnType<WaitingLoops["look"]> {
+  #findAndSkip(): Polled | undefined {
     const core = this.#core;
     const rough = this.#turn();
     if (!rough) return undefined;
@@ -80,8 +83,12 @@ export class WaitingLoops implements Stateful<WaitingState> {
     if (!path || registers.some((value, cell) => value !== core.regs.get(cell))) return undefined;
     if ([...journal].some(([offset, byte]) => core.memory.bytes[offset] !== byte)) return undefined;
 
-    if (core.activity.deviceReads > before.deviceReads) return this.#pollLessOften(path);
-    if (core.activity.timeReads > before.timeReads) return this.#seekLastMoment(path);
+    const timed = core.activity.timeReads > before.timeReads;
+    if (core.activity.deviceReads > before.deviceReads) {
+      this.#pollLessOften(path);
+      return timed ? "device and time" : "device";
+    }
+    if (timed) return this.#seekLastMoment(path);
     core.cycles = Math.max(core.cycles, this.#limit);
     return "memory";
   }
@@ -103,12 +110,11 @@ export class WaitingLoops implements Stateful<WaitingState> {
   }
 
   /** A device may change with no alarm, and a read of it cannot be taken back. So each gap is a small part of the wait. */
-  #pollLessOften(path: readonly number[]): "device" {
+  #pollLessOften(path: readonly number[]): void {
     const core = this.#core;
     const start = core.cycles;
     do core.cycles += Math.max(0, Math.min(128 + Math.floor((core.cycles - start) / 8), this.#limit - core.cycles));
     while (this.#turn(path));
-    return "device";
   }
 
   /** Tries the loop at later and later times, taking back the turns that leave it, so that it ends when it would have. */

@@ -76,6 +76,8 @@ export class Uart16550 implements Device, Stateful<UartState> {
   readonly interrupt = new Line();
   /** Hears each character when its stop bit has left. */
   onTransmit: ((byte: number) => void) | undefined;
+  /** How often software has read LSR, which tells a host when it is looking for input. */
+  statusReads = 0;
   /** Makes the other end wait while the receiver is full, so that typed-ahead input is never overrun. */
   flowControl = false;
   /** The input clock in hertz. */
@@ -106,7 +108,7 @@ export class Uart16550 implements Device, Stateful<UartState> {
         IIR: { afterRead: () => this.#identified() },
         FCR: { afterWrite: (previous) => this.#controlFifos(previous) },
         MCR: { afterWrite: thenUpdate(() => this.#sampleModem()) },
-        LSR: { afterRead: () => this.#update() },
+        LSR: { afterRead: thenUpdate(() => this.statusReads++) },
         MSR: { afterRead: () => this.#update() },
       },
       report,
