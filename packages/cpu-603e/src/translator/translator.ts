@@ -50,12 +50,15 @@ export class Translator {
   readonly #breakpoints: ReadonlySet<number>;
   readonly #env: { memory: WebAssembly.Memory; table: WebAssembly.Table };
   readonly #dispatch: (pc: number, pages: number) => number;
+  /** The registers, and the cells after them that only translated code uses. */
+  readonly #cells: Int32Array;
   #regions = 0;
   #generation = 0;
 
   constructor(core: Core, memory: WebAssembly.Memory, breakpoints: ReadonlySet<number>) {
     this.#core = core;
     this.#breakpoints = breakpoints;
+    this.#cells = new Int32Array(memory.buffer, 0, Cell.LAST_BRANCH + 2);
     this.#env = { memory, table: new WebAssembly.Table({ element: "anyfunc", initial: MAX_REGIONS + 1 }) };
     this.#dispatch = this.#instantiate(emitDispatcher()).dispatch as (pc: number, pages: number) => number;
   }
@@ -88,14 +91,15 @@ export class Translator {
   /** Runs from `pc`, which is an entry. Returns whether the next instruction is for the interpreter. */
   run(): boolean {
     const core = this.#core;
-    const { regs } = core;
+    const cells = this.#cells;
     const budget = Math.min(core.horizon - core.cycles, MAX_BUDGET);
-    regs.set(Cell.BUDGET, budget);
-    regs.set(Cell.LAST_BRANCH + 1, 0);
+    cells[Cell.BUDGET] = budget;
+    cells[Cell.LAST_BRANCH + 1] = 0;
     const next = this.#dispatch(core.pc, pageTable(core.mode, Access.FETCH));
     core.pc = next;
-    core.cycles += budget - regs.get(Cell.BUDGET);
-    if (regs.get(Cell.LAST_BRANCH + 1)) core.history.add(regs.get(Cell.LAST_BRANCH), regs.get(Cell.LAST_BRANCH + 1));
+    core.cycles += budget - (cells[Cell.BUDGET] ?? 0);
+    const word = cells[Cell.LAST_BRANCH + 1];
+    if (word) core.history.add(cells[Cell.LAST_BRANCH] ?? 0, word);
     return (next & INTERPRET) !== 0;
   }
 

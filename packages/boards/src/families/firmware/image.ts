@@ -78,7 +78,11 @@ function readRom(bytes: Uint8Array, refuse: Refuse): Contents {
 export async function readFirmware(bytes: Uint8Array, name: string | undefined, limit: number): Promise<FirmwareImage> {
   const refuse: Refuse = (reason) => new InputError(reason, { file: name });
   const about = { name, crc: crc32(bytes) };
-  if (isElf(bytes)) return { ...about, kind: "elf", ...readElf(bytes, name) };
+  if (isElf(bytes)) {
+    const program = readElf(bytes, name);
+    // A ROM's linker script may name no entry point, which leaves it at the start of the text.
+    return { ...about, kind: "elf", ...program, entry: program.entry === ROM_BASE ? RESET_VECTOR : program.entry };
+  }
   const header = readLegacyHeader(bytes);
   if (header?.intact) return { ...about, ...(await readUimage(bytes, header, limit, name)) };
   // U-Boot's own ROM image starts with the same magic number, and then its version.

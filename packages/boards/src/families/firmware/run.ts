@@ -29,7 +29,7 @@ export interface FirmwareEnding {
   /** 0 for success, 1 for failure. */
   readonly status: number;
   readonly message: string;
-  /** After a hang or a crash: the registers and the last few instructions. */
+  /** After a timeout, a hang or a crash: the registers and the last few instructions. */
   readonly dump?: string;
   /** The virtual time since power-on, in nanoseconds. */
   readonly time: number;
@@ -103,7 +103,7 @@ export async function runFirmware(firmware: Firmware, options: FirmwareRunOption
     : verdict;
   const status = (options.until ? line.matched : good) ? 0 : 1;
   options.debugger?.exit(status);
-  const stopped = outcome === "crash" || outcome === "hang";
+  const stopped = outcome === "crash" || outcome === "hang" || outcome === "timeout";
   const dump = stopped ? dumpProcessor(firmware.cpu, options.symbols ?? new SymbolTable(firmware.symbols)) : undefined;
   return { outcome, status, message, dump, time: firmware.cpu.now };
 }
