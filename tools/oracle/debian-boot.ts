@@ -62,9 +62,20 @@ disk extlinux.img
 
 fresh
 gzip -6n <vmlinuz >vmlinuz.gz
-mkimage -f auto -A arm64 -O linux -T kernel -C gzip -a 0x40400000 -e 0x40400000 -d vmlinuz.gz -i initrd.img \\
-  -b board.dtb image.itb >/dev/null
-fdtput -t s image.itb /images/fdt-1 compression none
+common='arch = "arm64"; os = "linux"; hash { algo = "sha256"; };'
+cat >image.its <<END
+/dts-v1/;
+/ {
+  description = "Debian $version";
+  images {
+    kernel { data = /incbin/("vmlinuz.gz"); type = "kernel"; compression = "gzip"; load = <0x40400000>; entry = <0x40400000>; $common };
+    initrd { data = /incbin/("initrd.img"); type = "ramdisk"; compression = "none"; $common };
+    tree { data = /incbin/("board.dtb"); type = "flat_dt"; compression = "none"; $common };
+  };
+  configurations { default = "debian"; debian { kernel = "kernel"; ramdisk = "initrd"; fdt = "tree"; }; };
+};
+END
+mkimage -f image.its image.itb >/dev/null
 cp image.itb root/boot/
 cat >fit.cmd <<'END'
 setenv bootargs "root=/dev/vda1 ro from=\${devtype}\${devnum}"
