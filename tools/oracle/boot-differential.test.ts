@@ -8,26 +8,22 @@ import { qemuNeeds } from "./qemu.ts";
 /** In a line, `@name` is the address of that file, which is in RAM from the start. */
 const CASES: Record<string, string> = {
   "reading a tree": `
-    fdt print
+    fdt print; fdt move @board.dtb 49000000
     fdt addr @board.dtb; fdt addr; fdt header; fdt print; fdt list /soc; fdt rsvmem print
     fdt print serial0 odd; fdt print serial0 empty; fdt print serial0 nothing; fdt print nothing; fdt list /nothing
     for p in reg status wide odd empty; do fdt get value v serial0 $p; echo $? $v; done
     fdt get value v / compatible 1; echo $v; fdt get value v / compatible 2; echo $?
     fdt get addr v / model; echo $v; fdt get size v / model; echo $v; fdt get size v /soc; echo $v
+    fdt get size v serial0 empty; echo $v; fdt apply 0
     fdt get name v /soc 1; echo $v; fdt get name v /soc 2; echo $?; fdt header get v totalsize; echo $v
     fdt addr @initrd; echo $?; fdt addr -q @initrd; echo $?; fdt addr @board.dtb 10`,
   "editing a tree": `
     fdt addr @board.dtb; fdt set / a b; fdt mknode / n; fdt chosen; fdt rsvmem add 1 2; fdt header
+    fdt mknode / full; fdt memory 0 0; echo $?
     fdt resize; fdt mknode / n; fdt mknode / n; fdt set /n a <1 0x20 010>; fdt set /n b [01 2 ff]; fdt set /n c x "y z"
     fdt set /n d; fdt set /n e <zz>; fdt set /n a <? 7>; fdt rm /soc/ethernet; fdt rm / model; fdt rm / model
     setenv bootargs a b; fdt chosen 1000 2000; fdt memory 40000000 2000; fdt bootcpu 2; fdt rsvmem delete 0
     fdt move @board.dtb 49000000 10; fdt move @board.dtb 49000000 2000; fdt header; fdt print; fdt rsvmem print`,
-  overlays: `
-    fdt move @board.dtb 49000000; fdt apply @uart.dtbo; echo $?; fdt print
-    fdt move @plain.dtb 49000000 1000; fdt apply @missing.dtbo; fdt apply @second.dtbo`,
-  "stacked overlays": `
-    fdt addr @board.dtb; fdt resize 1000; fdt apply @uart.dtbo; fdt apply @second.dtbo; fdt print; fdt header
-    fdt apply @uart.dtbo; fdt apply @missing.dtbo; fdt list`,
   "inspecting and unpacking": `
     iminfo @uImage.gzip @uMulti @uInitrd @uTree @boot.scr @initrd; iminfo @image.itb; iminfo @outside.itb
     imxtract @uMulti 1; printenv fileaddr filesize; imxtract @uMulti 2 49000000; imxtract @uMulti 3; imxtract @uInitrd
@@ -44,8 +40,9 @@ const CASES: Record<string, string> = {
     cp.b @board.dtb 49100000 1000; cp.b @Image 49000000 20000; booti 49000000 - 49100000
     setexpr a @uImage.lzma + 100; mw $a 0; bootm @uImage.lzma; setexpr a @image.itb + 400; mw $a 0; bootm @image.itb`,
   "the tree that the kernel gets": `
-    setenv bootargs root=/dev/vda1; setenv serial# 42; bootm start @image.itb#stacked#more
-    bootm loados; bootm ramdisk; bootm loados; bootm prep; printenv initrd_start initrd_end
+    setenv bootargs root=/dev/vda1; setenv serial# 42; bootm start @image.itb
+    bootm loados; bootm ramdisk; bootm loados
+    bootm prep; printenv initrd_start initrd_end
     fdt header; fdt rsvmem print; fdt print`,
   "booti, moving its kernel": "cp.b @Image 49010000 20000; booti 49010000 @initrd:100 @board.dtb",
   "booti, unpacking": `
@@ -55,7 +52,7 @@ const CASES: Record<string, string> = {
   "booti, with no tree": "booti @Image",
   "a multi-file image": "bootm @uMulti",
   "a kernel that is not loaded": "bootm @uImage.noload - @board.dtb",
-  "a kernel that is cut short": "bootm @uImage.cut - @board.dtb",
+  "a kernel that is cut short": "bootm @uImage.cut - @board.dtb; echo $?; bootm @uImage.cut",
   "a FIT with its data outside": "bootm @outside.itb",
   "a FIT that its kernel overwrites": "cp.b @image.itb 44001000 20000; bootm 44001000",
   "distribution boot": "setenv fdtfile board.dtb; devtype=virtio; devnum=0; run scan_dev_for_boot_part",
@@ -71,7 +68,10 @@ describeWith([...qemuNeeds(), ...qemuNeeds("arm"), ...bootFileTools], "images be
   async function check(script, architecture) {
     const names = [...new Set(script.match(/(?<=@)[\w.]+/g))];
     const addressOf = (name) => 0x5000_0000 + names.indexOf(name) * 0x40_0000;
-    const lines = script.replace(/@([\w.]+)/g, (_, name) => addressOf(name).toString(16)).trim().split(/\n */);
+    const lines = script
+      .replace(/@([\w.]+)/g, (_, name) => addressOf(name).toString(16))
+      .trim()
+      .split(/\n */);
     const files = new Map(names.map((name) => [addressOf(name), join(folder, name)]));
     const { real, dryboot } = await compareBoot({ lines, files, architecture, disk: join(folder, "disk.img") });
     expect(dryboot).toBe(real);

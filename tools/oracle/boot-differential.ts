@@ -23,12 +23,14 @@ const SETUP = [
 
 const LEFT = /(Starting kernel \.\.\.\n\n|resetting \.\.\.\n)[^]*/;
 
-/** Takes out times, and help text, which is each project's own. */
+/** Takes out times, the build's name, and help text, which is each project's own. */
 const comparable = (exchange: string) =>
   exchange
     .replace(LEFT, "$1")
     .replace(/ in \d+ ms( \([^)]*\))?/g, "")
     .replace(/(\w+) - [^\n]*\n\nUsage:\n[^]*/, "$1 (usage)\n")
+    .replace(/(u-boot,version = )".*"/, "$1VERSION")
+    .replace(/^(off_dt_strings|size_dt_struct):.*(?=[^]*VERSION)/gm, "$1")
     .replace(/=> $/, "");
 
 async function onQemu({ lines, architecture, disk, files }: BootCase): Promise<string[]> {
@@ -36,7 +38,7 @@ async function onQemu({ lines, architecture, disk, files }: BootCase): Promise<s
   const exchanges: string[] = [];
   try {
     for (const line of [...SETUP, ...lines]) {
-      exchanges.push(await uboot.type(line, new RegExp(`\\n.*=> $|${LEFT.source}`)));
+      exchanges.push(await uboot.type(line, new RegExp(`\\n.*(?<!=)=> $|${LEFT.source}`)));
       if (LEFT.test(exchanges.at(-1) ?? "")) break;
     }
   } finally {
@@ -47,13 +49,18 @@ async function onQemu({ lines, architecture, disk, files }: BootCase): Promise<s
 
 function qemuBoard(architecture: QemuArchitecture = "arm64"): BoardDescription {
   const generic = builtinBoard(`generic-${architecture}`);
-  const compression = ["gzip", "lzma", "lz4"] as const;
   return {
     ...generic,
     uboot: "2023.01",
     ram: [{ base: 0x4000_0000, size: 1 << 30 }],
     console: { maxArgs: 16, lineSize: 512 },
-    boot: { ...generic.boot, compression: [...compression], maxKernelSize: (architecture === "arm" ? 64 : 128) << 20 },
+    boot: {
+      compression: ["gzip", "lzma", "lz4"],
+      overlays: false,
+      fitBestMatch: true,
+      maxKernelSize: (architecture === "arm" ? 64 : 128) << 20,
+      controlTree: { model: "linux,dummy-virt", compatible: ["linux,dummy-virt"] },
+    },
   };
 }
 
@@ -73,7 +80,10 @@ async function onDryboot({ lines, architecture, disk, files }: BootCase) {
         for (const [address, path] of files ?? []) shell.memory.load(address, readFileSync(path), path);
       },
     });
-    const exchanges = printed.replace(LEFT, "$1").split(/(?<!=)=> (?!$)/).slice(1);
+    const exchanges = printed
+      .replace(LEFT, "$1")
+      .split(/(?<!=)=> (?!$)/)
+      .slice(1);
     return { exchanges, handoff: ending.outcome === "handoff" ? ending.handoff : undefined };
   } finally {
     if (file !== undefined) closeSync(file);

@@ -60,7 +60,7 @@ cat >image.its <<END
   };
   configurations {
     default = "plain";
-    plain { kernel = "kernel"; ramdisk = "initrd"; fdt = "tree"; };
+    plain { compatible = "linux,dummy-virt"; kernel = "kernel"; ramdisk = "initrd"; fdt = "tree"; };
     stacked { kernel = "kernel"; ramdisk = "packed"; fdt = "tree", "uart"; script = "script"; };
     more { fdt = "second"; };
     wrong { fdt = "missing"; };
@@ -90,7 +90,7 @@ LABEL good
 label gone
   kernel /boot/nothing
 END
-printf 'label fit\\n kernel /boot/image.itb#stacked\\n append quiet\\n' >root/fit.conf
+printf 'label fit\\n kernel /boot/image.itb#plain\\n append quiet\\n' >root/fit.conf
 printf 'timeout 5\\nmenu title Pick\\ninclude boot/local.conf\\nlabel empty\\n' >root/local.conf
 printf 'label local\\n localboot 1\\n append a b\\n' >root/boot/local.conf
 printf 'label crlf\\r\\n kernel /boot/Image\\r\\n' >root/crlf.conf

@@ -72,7 +72,7 @@ cat >image.its <<END
     initrd { data = /incbin/("initrd.img"); type = "ramdisk"; compression = "none"; $common };
     tree { data = /incbin/("board.dtb"); type = "flat_dt"; compression = "none"; $common };
   };
-  configurations { default = "debian"; debian { kernel = "kernel"; ramdisk = "initrd"; fdt = "tree"; }; };
+  configurations { default = "debian"; debian { compatible = "linux,dummy-virt"; kernel = "kernel"; ramdisk = "initrd"; fdt = "tree"; }; };
 };
 END
 mkimage -f image.its image.itb >/dev/null
@@ -92,7 +92,10 @@ const folder = resolve(place);
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
 const bash = (script: string) =>
   execFileSync("bash", ["-euo", "pipefail", "-c", script], { cwd: folder, env, stdio: "inherit" });
-const sha256 = (name: string) => createHash("sha256").update(readFileSync(join(folder, name))).digest("hex");
+const sha256 = (name: string) =>
+  createHash("sha256")
+    .update(readFileSync(join(folder, name)))
+    .digest("hex");
 
 mkdirSync(folder, { recursive: true });
 if (!existsSync(join(folder, "packages"))) bash(DOWNLOAD);
@@ -103,7 +106,10 @@ for (const name of ["flash-kernel", "extlinux", "fit"]) {
   const scan = "devtype=virtio; devnum=0; run scan_dev_for_boot_part";
   const { real, dryboot, handoff } = await compareBoot({ disk, lines: [scan] });
   // With no room for the initrd, a real boot stops short of the kernel and can be asked for its command line.
-  const stopped = await compareBoot({ disk, lines: ["setenv boot_prefixes /boot/; setenv initrd_high 1", scan, "printenv bootargs"] });
+  const stopped = await compareBoot({
+    disk,
+    lines: ["setenv boot_prefixes /boot/; setenv initrd_high 1", scan, "printenv bootargs"],
+  });
   const checks = {
     console: real === dryboot && real.includes("Starting kernel"),
     bootargs: stopped.real.endsWith(`\nbootargs=${handoff?.bootargs}\n`),

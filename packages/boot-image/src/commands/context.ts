@@ -11,6 +11,8 @@ export interface BootConfig {
   readonly fitSignature?: boolean;
   /** CONFIG_FIT_BEST_MATCH: chooses a configuration by the control tree's `compatible`. */
   readonly fitBestMatch?: boolean;
+  /** CONFIG_OF_LIBFDT_OVERLAY. The default is on. */
+  readonly overlays?: boolean;
   /** A 32-bit Arm kernel can be started with no device tree. */
   readonly atags?: boolean;
 }

@@ -12,7 +12,7 @@ import { unzipCommands } from "./unzip.ts";
 
 export type { BootConfig, ImageContext } from "./context.ts";
 export { describeLegacy } from "./describe.ts";
-export { bootMenu, fetchMenu, type MenuFiles } from "./menu/index.ts";
+export { bootMenu, fetchMenu, type MenuFiles, type MenuOptions } from "./menu/index.ts";
 export { treeAt } from "./ram.ts";
 
 export interface ImageCommandOptions {
@@ -34,7 +34,7 @@ export function imageCommands(options: ImageCommandOptions): Command[] {
     bootmCommand(context),
     ...platformFor(architecture).commands.map((name) => bareKernelCommands[name](context)),
     goCommand(context),
-    sysbootCommand(volumes),
+    sysbootCommand(context, volumes),
     bootflowCommand(context, volumes),
   ];
 }

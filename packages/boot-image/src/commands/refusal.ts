@@ -8,6 +8,8 @@ interface RefusalOptions {
   readonly fix?: string;
   /** U-Boot cannot go back to its prompt. */
   readonly outcome?: "reset" | "hang";
+  /** The error of libfdt that caused it. */
+  readonly cause?: TreeError;
 }
 
 /** Ends a command with what U-Boot prints as it gives up. Each level that it passes may add a line. */
@@ -44,7 +46,7 @@ export function onTree<T>(shell: Shell, say: (code: string) => string, step: () 
   const result = tryTree(step);
   if (!(result instanceof TreeError)) return result;
   if (result.fault === "NOSPACE") shell.report(treeFull(`The change was not made: ${result.reason}`));
-  return refuse(say(result.code), { why: result.reason });
+  return refuse(say(result.code), { why: result.reason, cause: result });
 }
 
 /** Runs a command's body and prints any refusal. With a `subject`, a refusal is also a finding. */

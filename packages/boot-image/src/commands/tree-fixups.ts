@@ -6,6 +6,7 @@ import type { FlatTree } from "../format/tree/flat-tree.ts";
 import { applyOverlay } from "../format/tree/overlay.ts";
 import { ROOT, type TreeNode } from "../format/tree/reader.ts";
 import { encodeCells, type TreeValue } from "../format/tree/values.ts";
+import type { BootConfig } from "./context.ts";
 import { onTree, refuse } from "./refusal.ts";
 
 const checkHeader = (shell: Shell, tree: FlatTree, who: string) =>
@@ -100,6 +101,13 @@ export function resizeTree(tree: FlatTree, address: number, extra: number): void
   const size = (alignUp(address + tree.usedSize + 5 * 16 + extra, 0x1000) - address) % 2 ** 32;
   tree.setField("totalsize", size);
   if (reserved) tryTree(() => tree.addReservation(address, size));
+}
+
+/** Whether this U-Boot is built to apply overlays. Call it when one is wanted: a no is reported. */
+export function appliesOverlays(shell: Shell, { overlays = true }: BootConfig): boolean {
+  if (!overlays)
+    shell.report(overlayFailed("This U-Boot cannot apply overlays", "Build it with CONFIG_OF_LIBFDT_OVERLAY."));
+  return overlays;
 }
 
 /** Applies an overlay, or refuses as U-Boot does. `names` are what findings call the two trees. */

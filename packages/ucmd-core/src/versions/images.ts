@@ -19,6 +19,26 @@ export const imageDifferences = {
     about: "`fdt get` reads any value or one cell of it, and stores addresses and sizes as bare hexadecimal.",
     otherwise: "It reads at most five cells, in the processor's byte order, and puts `0x` before addresses and sizes.",
   },
+  "fdt-plain-failures": {
+    in: ["2026.07"],
+    about: "`fdt rm` and `fdt rsvmem` fail with status 1.",
+    otherwise: "They return libfdt's error, which prints the usage or ends the running script.",
+  },
+  "fdt-move-first": {
+    in: ["2026.07"],
+    about: "`fdt move` can be the first `fdt` command.",
+    otherwise: "It needs `fdt addr` before it.",
+  },
+  "best-match-falls-back": {
+    in: ["2026.07"],
+    about: "A U-Boot that matches FIT configurations to its board takes the default when none matches.",
+    otherwise: "It refuses the FIT.",
+  },
+  "bad-kernel-always-resets": {
+    in: ["2026.07"],
+    about: "`bootm` resets the board when a kernel cannot be unpacked, or lands on its own FIT.",
+    otherwise: "If it was given three arguments, it returns to the prompt.",
+  },
   "overlay-keeps-phandles": {
     in: ["2026.07"],
     about: "An overlay that labels a node of the base leaves that node's phandle alone.",

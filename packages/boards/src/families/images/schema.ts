@@ -11,6 +11,7 @@ export const shape = {
       compression: z.optional(z.array(z.enum(["gzip", "bzip2", "lzma", "lzo", "lz4", "zstd"]))),
       fitSignature: z.optional(z.boolean()),
       fitBestMatch: z.optional(z.boolean()),
+      overlays: z.optional(z.boolean()),
       atags: z.optional(z.boolean()),
       /** Gives U-Boot a device tree of its own, at `$fdtcontroladdr`. */
       controlTree: z.optional(

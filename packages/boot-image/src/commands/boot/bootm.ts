@@ -71,6 +71,7 @@ export function bootmCommand(context: ImageContext): Command {
       // `fdt` and `cmdline` start with hexadecimal digits, so it is what follows them that tells a step from an address.
       if (/^[^:#]/.test(first.slice(scanNumber(first, 16).end))) return runStep(shell, args);
       const { boot, subject } = begin(shell, args[0]);
+      boot.argumentCount = args.length;
       const body = async () => {
         await start(boot, args);
         await STEPS.loados(boot);

@@ -40,11 +40,13 @@ function chooseConfiguration({ shell, context, verify }: Boot, { fit, address, c
   const { controlTree, config } = context;
   const matches = configuration === undefined && config.fitBestMatch && controlTree !== undefined;
   const best = matches ? fit.bestConfiguration(treeAt(shell, controlTree).texts(ROOT, "compatible")) : undefined;
-  const node = best ?? fit.configuration(configuration);
+  const node = best ?? (matches && !shell.has("best-match-falls-back") ? undefined : fit.configuration(configuration));
   if (node === undefined) {
     const names = fit.configurations().map((other) => fit.nameOf(other));
     refuse(`Could not find configuration node${worded(shell, ` '${configuration ?? "(null)"}'`, "")}\n`, {
-      why: `it has no ${configuration ?? "default"} configuration`,
+      why: matches
+        ? "none of its configurations is for this board"
+        : `it has no ${configuration ?? "default"} configuration`,
       fix: `Its configurations are: ${names.join(", ") || "none"}.`,
     });
   }

@@ -2,7 +2,7 @@ import { FlatTree } from "../../format/tree/flat-tree.ts";
 import { heapAddress } from "../own-memory.ts";
 import { nameAt, treeAt } from "../ram.ts";
 import { onTree, Refusal, refuse } from "../refusal.ts";
-import { applyOrRefuse } from "../tree-fixups.ts";
+import { appliesOverlays, applyOrRefuse } from "../tree-fixups.ts";
 import { type FitChoice, loadFitImage, selectFitImage } from "./fit-load.ts";
 import type { Boot, Piece } from "./state.ts";
 
@@ -40,6 +40,8 @@ export async function loadFitTree(boot: Boot, choice: FitChoice): Promise<Piece>
     ...extras.flatMap((name) => [{ fit, address, configuration: name }, ...laterTrees(fit.configuration(name))]),
   ];
   if (overlays.length === 0) return piece;
+  if (!appliesOverlays(shell, boot.context.config))
+    refuse("config with overlays but CONFIG_OF_LIBFDT_OVERLAY not set\n");
 
   const onHeap = shell.has("fit-overlays-on-heap");
   if (!onHeap && piece.address >= address && piece.address < address + fit.size) {

@@ -9,7 +9,16 @@ import { overlap } from "./free-memory.ts";
 import { platformOf } from "./platforms.ts";
 import type { Boot, Kernel } from "./state.ts";
 
-const resetLine = ({ shell }: Boot) => worded(shell, "Resetting the board...\n", "resetting ...\n");
+const RESETTING = "Resetting the board...\n";
+
+/** Gives up after RAM has been spoilt. */
+function reset({ shell, argumentCount }: Boot, text: string, finding: { why: string; fix?: string }): never {
+  // Older versions pass bootm's arguments on to `reset`, which refuses more than two unless it is PowerPC's own.
+  const refused = argumentCount > 2 && !shell.has("bad-kernel-always-resets") && shell.board.architecture !== "powerpc";
+  return refused
+    ? refuse(text, finding)
+    : refuse(text + worded(shell, RESETTING, "resetting ...\n"), { ...finding, outcome: "reset" });
+}
 
 function refuseUnpacking(boot: Boot, kernel: Kernel, { size, error }: Unpacked, limit: number): void {
   if (!error) return;
@@ -20,7 +29,7 @@ function refuseUnpacking(boot: Boot, kernel: Kernel, { size, error }: Unpacked, 
       ? "Image too large: increase CONFIG_SYS_BOOTM_LEN"
       : `${compressions.titleOf(kernel.compression)}: uncompress error ${code}`;
   const fix = tooLarge ? `Raise CONFIG_SYS_BOOTM_LEN (boot.maxKernelSize) above ${formatSize(limit)}.` : undefined;
-  refuse(`${line}\nMust RESET board to recover\n${resetLine(boot)}`, { why, fix, outcome: "reset" });
+  reset(boot, `${line}\nMust RESET board to recover\n`, { why, fix });
 }
 
 /** Where a kernel that asks for no address goes. */
@@ -58,15 +67,14 @@ export async function loadKernel(boot: Boot, packed: Kernel): Promise<void> {
     if (container.isFit || packed.compression !== "none") boot.rely(container.isFit ? image : packed, "its own image");
     if (container.legacy?.type === "multi") shell.print("WARNING: legacy format multi component image overwritten\n");
     if (container.legacy) return;
-    refuse(`ERROR: new format image overwritten - must RESET the board to recover\n${resetLine(boot)}`, {
+    reset(boot, "ERROR: new format image overwritten - must RESET the board to recover\n", {
       why: `its kernel is put at 0x${hex(to)}, over the FIT itself`,
       fix: `Load the FIT above 0x${hex(to + kernel.size)}.`,
-      outcome: "reset",
     });
   }
   if (isArm64(boot) && kernel.arch === "arm64" && kernel.os === "linux") {
     if (shell.has("bootm-places-image")) {
-      const failure = `Failed to prep arm64 kernel (err=1)\n${resetLine(boot)}`;
+      const failure = `Failed to prep arm64 kernel (err=1)\n${RESETTING}`;
       kernel = settleImage(boot, kernel, await adding(failure, () => footprintOf(boot, to), { outcome: "reset" }));
     } else {
       kernel = {

@@ -34,6 +34,8 @@ export class Boot {
   readonly command: string;
   readonly verify: boolean;
   readonly free: FreeMemory;
+  /** How many arguments the command had. */
+  argumentCount = 0;
   kernel?: Kernel;
   /** The image that holds the kernel. */
   container?: Range & { readonly legacy?: LegacyHeader; readonly isFit?: boolean };

@@ -44,9 +44,9 @@ export const METHODS: readonly Method[] = [
   {
     name: "extlinux",
     candidates: () => PREFIXES.map((prefix) => [prefix, "extlinux/extlinux.conf"]),
-    boot(shell, _, flow) {
+    boot(shell, { config }, flow) {
       const load = (path: string, to: number) => loadFrom(shell, flow.volume, path, to);
-      return bootMenu(shell, { bootfile: flow.path, absolutePaths: true, load }, buffer(shell, flow));
+      return bootMenu(shell, { bootfile: flow.path, absolutePaths: true, load }, buffer(shell, flow), { config });
     },
   },
   {

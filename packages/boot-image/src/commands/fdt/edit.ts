@@ -1,9 +1,9 @@
-import { FAILURE, parseHex, type Shell, SUCCESS, scanNumber, USAGE } from "@dryboot/ucmd-core";
+import { FAILURE, parseHex, type Shell, type Status, SUCCESS, scanNumber, USAGE } from "@dryboot/ucmd-core";
 import { platformOf } from "../boot/platforms.ts";
 import { worded } from "../context.ts";
 import { nameAt } from "../ram.ts";
 import { onTree, Refusal, refuse } from "../refusal.ts";
-import { applyOrRefuse, fixChosen, fixInitrd, fixMemory, resizeTree } from "../tree-fixups.ts";
+import { appliesOverlays, applyOrRefuse, fixChosen, fixInitrd, fixMemory, resizeTree } from "../tree-fixups.ts";
 import { type Action, libfdt, nodeAt } from "./action.ts";
 import { validTree } from "./place.ts";
 import { printReservations } from "./read.ts";
@@ -13,18 +13,23 @@ const SCRATCHPAD = 1024;
 
 const wide = (text: string) => scanNumber(text, 16).value;
 
-/** As `libfdt`, for the lines that once had two spaces. */
-const spaced = (shell: Shell, name: string, step: () => void) =>
-  onTree(shell, (code) => `libfdt fdt_${name}():${worded(shell, " ", "  ")}${code}\n`, step);
-
-/** Prints a step's refusal, and goes on. */
-function regardless(shell: Shell, step: () => void): void {
+/** Prints a step's refusal and returns libfdt's error as it is. As a status, any below -1 ends the script. */
+function rawStatus(shell: Shell, step: () => void): Status {
   try {
     step();
+    return SUCCESS;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     shell.print(error.text);
+    return error.options.cause?.status ?? FAILURE;
   }
+}
+
+/** As `libfdt`, for the steps whose failure older versions word and return differently. */
+function spaced(shell: Shell, name: string, step: () => void): Status {
+  const say = (code: string) => `libfdt fdt_${name}():${worded(shell, " ", "  ")}${code}\n`;
+  const status = rawStatus(shell, () => onTree(shell, say, step));
+  return status !== SUCCESS && shell.has("fdt-plain-failures") ? FAILURE : status;
 }
 
 export const mknode: Action = (working, [path = "", name]) => {
@@ -48,8 +53,8 @@ export const set: Action = (working, [path = "", name, ...words]) => {
 export const remove: Action = (working, [path, name]) => {
   const { shell, tree } = working;
   const node = nodeAt(working, path ?? missingWord(shell));
-  if (name === undefined) spaced(shell, "del_node", () => tree.removeNode(node));
-  else spaced(shell, "delprop", () => tree.remove(node, name));
+  if (name === undefined) return spaced(shell, "del_node", () => tree.removeNode(node));
+  return spaced(shell, "delprop", () => tree.remove(node, name));
 };
 
 export const bootcpu: Action = ({ tree }, args) =>
@@ -57,7 +62,7 @@ export const bootcpu: Action = ({ tree }, args) =>
 
 export const memory: Action = ({ shell, tree }, args) => {
   const [base = 0n, size = 0n] = args.map(wide);
-  return args.length === 2 ? fixMemory(shell, tree, [{ base, size }]) : USAGE;
+  return args.length === 2 ? rawStatus(shell, () => fixMemory(shell, tree, [{ base, size }])) : USAGE;
 };
 
 export const rsvmem: Action = (working, args) => {
@@ -82,14 +87,14 @@ export const boardsetup: Action = ({ shell, tree }) => {
 export const chosen: Action = ({ shell, tree }, args) => {
   if (args.length !== 0 && args.length !== 2) return USAGE;
   const [start, size = 0] = args.map((text) => shell.parseAddress(text));
-  regardless(shell, () => fixChosen(shell, tree));
+  rawStatus(shell, () => fixChosen(shell, tree));
   // U-Boot gives the last byte as the end, so the kernel's initrd is one byte short.
-  if (start !== undefined) regardless(shell, () => fixInitrd(shell, tree, start, start + size - 1));
+  if (start !== undefined) rawStatus(shell, () => fixInitrd(shell, tree, start, start + size - 1));
   return SUCCESS;
 };
 
-export const apply: Action = ({ shell, tree, address }, args) => {
-  if (args.length !== 1) return USAGE;
+export const apply: Action = ({ shell, context, tree, address }, args) => {
+  if (args.length !== 1 || !appliesOverlays(shell, context.config)) return USAGE;
   const from = shell.parseAddress(args[0]);
   const overlay = validTree(shell, from, "an overlay");
   if (!overlay) return FAILURE;

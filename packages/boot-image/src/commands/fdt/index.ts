@@ -53,7 +53,8 @@ fdt chosen [initrd size]              fill in /chosen
 function run(shell: Shell, context: ImageContext, [word, ...args]: readonly string[]): Status {
   if (word === undefined) return USAGE;
   if (word.startsWith("ad")) return addr(shell, context, args);
-  if (word.startsWith("mo")) return move(shell, context, args);
+  const moves = context.workingTree !== undefined || shell.has("fdt-move-first");
+  if (word.startsWith("mo") && moves) return move(shell, context, args);
   const address = context.workingTree ?? refuse(NO_TREE);
   const action = ACTIONS.find(([name, letters]) => word.startsWith(name.slice(0, letters)))?.[2];
   if (!action) return USAGE;

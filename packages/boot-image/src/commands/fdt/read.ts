@@ -54,15 +54,12 @@ export const get: Action = (working, args) => {
     text = tree.nameOf(tree.children(node)[parseHex(name)] ?? refuse("libfdt node not found\n"));
   } else {
     const { start, size } = propertyOf(working, node, name);
-    const wanted = args.length === 5 ? parseDecimal(index) : undefined;
-    if (what === "v") text = size === 0 ? "" : valueForVariable(shell, tree.blob.read(start, size), wanted);
-    else if (what === "s") text = hex(size);
-    else if (what !== "a") return USAGE;
-    else
-      text = shell.has("fdt-get-any-value")
-        ? hex(address + start)
-        : `0x${hex(address + start, shell.board.wordBits / 4)}`;
-    if (what === "s" && !shell.has("fdt-get-any-value")) text = `0x${hex(size, 8).toUpperCase()}`;
+    const [bare, wanted] = [shell.has("fdt-get-any-value"), args.length === 5 ? parseDecimal(index) : undefined];
+    if (size === 0 && (what === "v" || !bare)) text = "";
+    else if (what === "v") text = valueForVariable(shell, tree.blob.read(start, size), wanted);
+    else if (what === "s") text = bare ? hex(size) : `0x${hex(size, 8).toUpperCase()}`;
+    else if (what === "a") text = bare ? hex(address + start) : `0x${hex(address + start, shell.board.wordBits / 4)}`;
+    else return USAGE;
   }
   if (text !== undefined) shell.env.set(variable, text);
   return text === undefined ? FAILURE : SUCCESS;

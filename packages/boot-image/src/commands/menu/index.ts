@@ -1,6 +1,7 @@
 import { SECOND } from "@dryboot/register-bus";
 import { FAILURE, type Shell, type Status, SUCCESS } from "@dryboot/ucmd-core";
 import { type BootMenu, type Label, type MenuFile, parseBootMenu } from "../../format/extlinux.ts";
+import type { BootConfig } from "../context.ts";
 import { expandVariables } from "../expand.ts";
 import { nameAt } from "../ram.ts";
 import { noteEncoding } from "../source.ts";
@@ -14,6 +15,12 @@ export interface MenuFiles {
   readonly absolutePaths: boolean;
   /** Loads a file, printing what U-Boot's loader prints. Returns its size, or nothing if it cannot. */
   load(path: string, address: number): number | undefined | Promise<number | undefined>;
+}
+
+export interface MenuOptions {
+  /** Shows the menu even if it does not ask for that. */
+  readonly forcePrompt?: boolean;
+  readonly config?: BootConfig;
 }
 
 const MAX_MENU = 1 << 20;
@@ -82,7 +89,12 @@ async function bootLocally(shell: Shell, { append }: Label): Promise<void> {
 }
 
 /** Parses the menu at an address and boots the chosen label, then each of the others. Returns if none boots. */
-export async function bootMenu(shell: Shell, files: MenuFiles, address: number, forcePrompt = false): Promise<Status> {
+export async function bootMenu(
+  shell: Shell,
+  files: MenuFiles,
+  address: number,
+  { forcePrompt = false, config = {} }: MenuOptions = {},
+): Promise<Status> {
   const menu = await parseBootMenu(menuAt(shell, address), {
     obeysPrompt: shell.has("extlinux-prompt"),
     complain: (text) => shell.print(text),
@@ -102,7 +114,7 @@ export async function bootMenu(shell: Shell, files: MenuFiles, address: number, 
   const chosen = answer === "timeout" ? fallback : answer;
   for (const label of new Set([...(chosen ? [chosen] : []), ...menu.labels])) {
     shell.print(entryLine(menu, label));
-    if (label.localboot === undefined) await new LabelBoot(shell, label, retriever(shell, files)).run();
+    if (label.localboot === undefined) await new LabelBoot(shell, config, label, retriever(shell, files)).run();
     else if (label.localboot >= 0) await bootLocally(shell, label);
     if (label === chosen && label.localboot !== undefined) break;
   }

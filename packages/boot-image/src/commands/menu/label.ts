@@ -2,11 +2,11 @@ import { hex } from "@dryboot/bytes";
 import { parseWhole, type Shell, SUCCESS } from "@dryboot/ucmd-core";
 import { menuFileMissing } from "../../findings.ts";
 import type { Label } from "../../format/extlinux.ts";
-import { worded } from "../context.ts";
+import { type BootConfig, worded } from "../context.ts";
 import { expandVariables } from "../expand.ts";
 import { imageAt, nameAt, treeAt } from "../ram.ts";
 import { attempt } from "../refusal.ts";
-import { applyOrRefuse, resizeTree } from "../tree-fixups.ts";
+import { appliesOverlays, applyOrRefuse, resizeTree } from "../tree-fixups.ts";
 
 /** Loads a file that a menu names, and returns its size. */
 export type Retrieve = (path: string, address: number) => Promise<number | undefined>;
@@ -23,10 +23,12 @@ export function requireVariable(shell: Shell, name: string): string | undefined 
 /** Loads the files of one label and boots them. */
 export class LabelBoot {
   readonly #shell: Shell;
+  readonly #config: BootConfig;
   readonly #label: Label;
   readonly #retrieve: Retrieve;
 
-  constructor(shell: Shell, label: Label, retrieve: Retrieve) {
+  constructor(shell: Shell, config: BootConfig, label: Label, retrieve: Retrieve) {
+    this.#config = config;
     this.#shell = shell;
     this.#label = label;
     this.#retrieve = retrieve;
@@ -127,7 +129,7 @@ export class LabelBoot {
 
   async #applyOverlays(base: number): Promise<void> {
     const [shell, { fdtoverlays }] = [this.#shell, this.#label];
-    if (fdtoverlays === undefined || treeAt(shell, base).headerError) return;
+    if (fdtoverlays === undefined || !appliesOverlays(shell, this.#config) || treeAt(shell, base).headerError) return;
     const address = shell.env.getHex("fdtoverlay_addr_r");
     if (address === undefined) return shell.print("Invalid fdtoverlay_addr_r for loading overlays\n");
     for (const path of fdtoverlays.split(" ").filter(Boolean)) {

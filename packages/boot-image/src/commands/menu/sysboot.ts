@@ -7,18 +7,24 @@ import {
   type Volume,
   type Volumes,
 } from "@dryboot/ucmd-core";
+import type { BootConfig, ImageContext } from "../context.ts";
 import { attempt, refuse } from "../refusal.ts";
 import { bootMenu, fetchMenu } from "./index.ts";
 import { requireVariable } from "./label.ts";
 
 /** Loads a file from a disk, and returns its size. */
-export function loadFrom(shell: Shell, volume: Volume | undefined, path: string, address: number): number | undefined {
-  const file = volume?.open(path);
+export function loadFrom(shell: Shell, volume: Volume, path: string, address: number): number | undefined {
+  const file = volume.open(path);
   if (file) shell.memory.load(address, file, file.name ?? path);
   return file?.size;
 }
 
-async function sysboot(shell: Shell, volumes: Volumes | undefined, words: readonly string[]): Promise<Status> {
+async function sysboot(
+  shell: Shell,
+  config: BootConfig,
+  volumes: Volumes | undefined,
+  words: readonly string[],
+): Promise<Status> {
   const prompt = words[0]?.includes("-p") ?? false;
   const [interfaceName = "", devicePart = "", kind, place, name] = words.slice(prompt ? 1 : 0);
   if (kind === undefined) return USAGE;
@@ -33,18 +39,22 @@ async function sysboot(shell: Shell, volumes: Volumes | undefined, words: readon
     absolutePaths: true,
     async load(path: string, to: number) {
       const volume = await volumes?.open(shell, interfaceName, devicePart);
-      return type === "any" || volume?.type === type.replace("2", "4") ? loadFrom(shell, volume, path, to) : undefined;
+      if (!volume || (type !== "any" && volume.type !== type.replace("2", "4"))) return undefined;
+      const size = loadFrom(shell, volume, path, to);
+      if (size === undefined)
+        shell.print(`** ${volume.type === "ext4" ? "File not found" : "Unable to read file"} ${path} **\n`);
+      return size;
     },
   };
   if (!(await fetchMenu(shell, files, bootfile, address))) refuse("Error reading config file\n");
-  return bootMenu(shell, files, address, prompt);
+  return bootMenu(shell, files, address, { forcePrompt: prompt, config });
 }
 
-export const sysbootCommand = (volumes: Volumes | undefined): Command => ({
+export const sysbootCommand = ({ config }: ImageContext, volumes: Volumes | undefined): Command => ({
   name: "sysboot",
   maxArgs: 7,
   repeatable: true,
   usage: "boot from an extlinux.conf on a disk",
   help: "[-p] interface device[:partition] ext2|fat|any [address [file]]\n    -p always shows the menu; the defaults are $pxefile_addr_r and $bootfile",
-  run: (shell, argv) => attempt(shell, () => sysboot(shell, volumes, argv.slice(1))),
+  run: (shell, argv) => attempt(shell, () => sysboot(shell, config, volumes, argv.slice(1))),
 });
