@@ -55,6 +55,7 @@ const CASES: Record<string, string> = {
   "a kernel that is cut short": "bootm @uImage.cut - @board.dtb; echo $?; bootm @uImage.cut",
   "a FIT with its data outside": "bootm @outside.itb",
   "a FIT that its kernel overwrites": "cp.b @image.itb 44001000 20000; bootm 44001000",
+  "a uImage that its kernel overwrites": "cp.b @uImage.gzip 44004000 20000; bootm 44004000",
   "distribution boot": "setenv fdtfile board.dtb; devtype=virtio; devnum=0; run scan_dev_for_boot_part",
   menus: `
     setenv kernel_addr_r 49000000; setenv localcmd printenv bootargs

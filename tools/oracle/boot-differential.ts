@@ -21,16 +21,16 @@ const SETUP = [
   "setenv kernel_comp_addr_r; setenv kernel_comp_size; setenv board qemu-arm; setenv ethaddr 52:54:00:12:34:56",
 ];
 
-const LEFT = /(Starting kernel \.\.\.\n\n|resetting \.\.\.\n)[^]*/;
+const LEFT = /(Starting kernel \.\.\.\n\n|resetting \.\.\.\n)[\s\S]*/;
 
 /** Takes out times, the build's name, and help text, which is each project's own. */
 const comparable = (exchange: string) =>
   exchange
     .replace(LEFT, "$1")
     .replace(/ in \d+ ms( \([^)]*\))?/g, "")
-    .replace(/(\w+) - [^\n]*\n\nUsage:\n[^]*/, "$1 (usage)\n")
+    .replace(/(\w+) - [^\n]*\n\nUsage:\n[\s\S]*/, "$1 (usage)\n")
     .replace(/(u-boot,version = )".*"/, "$1VERSION")
-    .replace(/^(off_dt_strings|size_dt_struct):.*(?=[^]*VERSION)/gm, "$1")
+    .replace(/^(off_dt_strings|size_dt_struct):.*(?=[\s\S]*VERSION)/gm, "$1")
     .replace(/=> $/, "");
 
 async function onQemu({ lines, architecture, disk, files }: BootCase): Promise<string[]> {
@@ -71,8 +71,8 @@ async function onDryboot({ lines, architecture, disk, files }: BootCase) {
     const readInto = (offset: number, target: Uint8Array) => void readSync(file, target, 0, target.length, offset);
     media.virtio0 = { size: fstatSync(file).size, readInto };
   }
-  let printed = "";
-  const terminal = new ScriptedTerminal((text) => void (printed += text), [...SETUP, ...lines]);
+  const printed: string[] = [];
+  const terminal = new ScriptedTerminal((text) => printed.push(text), [...SETUP, ...lines]);
   try {
     const ending = await runConsole(new Board(qemuBoard(architecture), { media }), terminal, {
       quiet: true,
@@ -81,6 +81,7 @@ async function onDryboot({ lines, architecture, disk, files }: BootCase) {
       },
     });
     const exchanges = printed
+      .join("")
       .replace(LEFT, "$1")
       .split(/(?<!=)=> (?!$)/)
       .slice(1);

@@ -1,12 +1,13 @@
 import { formatSize, hex } from "@dryboot/bytes";
 import { type Compression, DecompressError, type Fault, loadDecompressor } from "@dryboot/compression";
-import type { Shell } from "@dryboot/ucmd-core";
+import { loadOverlap, type Shell } from "@dryboot/ucmd-core";
 import { compressions, imageTypes } from "../format/image-kinds.ts";
 import { type ImageContext, worded } from "./context.ts";
 import { touch, writtenSize } from "./ram.ts";
 
 /** The host's memory is not the board's: no more than this is unpacked, however much RAM there is. */
 const MAX_UNPACKED = 1 << 30;
+const HEADER_READ = 256;
 export const UNSUPPORTED = -38;
 
 type Codes = Partial<Record<Fault, number>> & { other: number };
@@ -50,6 +51,22 @@ function readInput(shell: Shell, { from, size }: Job): Uint8Array {
   return memory.read(from, Math.min(mapped, (known ?? writtenSize(shell, from, mapped)) + 0x1000));
 }
 
+/**
+ * Output that catches up with the input spoils what is still to be read. This makes the same damage in `input`,
+ * taking the data to be equally dense throughout, and returns whether there was any.
+ */
+function overrunInput(shell: Shell, { from, to, size, source }: Job, input: Uint8Array, output: Uint8Array): boolean {
+  const packed = Math.min(input.length, size ?? shell.memory.loadAt(from)?.size ?? input.length);
+  if (to >= from + packed || (to <= from && to + output.length <= from + packed)) return false;
+  const reached = to > from ? to - from : Math.ceil(((from - to) * packed) / (output.length - packed));
+  // The header has been read before anything is written.
+  const start = Math.max(reached, Math.min(packed, HEADER_READ));
+  input.set(output.subarray(from - to + start, from - to + packed), start);
+  const range = `0x${hex(to)}-0x${hex(to + output.length - 1)}`;
+  shell.report(loadOverlap(`Unpacking ${source} to ${range} overwrote its own compressed data, at 0x${hex(from)}`));
+  return true;
+}
+
 /** Decompresses from RAM to RAM, with the checks and the messages of U-Boot's decompressors. */
 export async function unpack(shell: Shell, format: Packing, job: Job): Promise<Unpacked> {
   const input = readInput(shell, job);
@@ -59,7 +76,9 @@ export async function unpack(shell: Shell, format: Packing, job: Job): Promise<U
   const room = shell.memory.bus.reach(job.to, Math.min(job.limit, MAX_UNPACKED));
   const store = (bytes: Uint8Array) => shell.memory.load(job.to, bytes, `${job.source} (decompressed)`);
   try {
-    const output = (await loadDecompressor(format))(input, { limit: room, unchecked: true });
+    const decompress = await loadDecompressor(format);
+    let output = decompress(input, { limit: room, unchecked: true });
+    if (overrunInput(shell, job, input, output)) output = decompress(input, { limit: room, unchecked: true });
     shell.budget.moved(16 * output.length);
     store(output);
     return { size: output.length };

@@ -147,6 +147,7 @@ async function findTree(boot: Boot, spec: string | undefined): Promise<Piece | u
 
 function refuseOverlap(boot: Boot, kernel: Range, what: "RD" | "FDT", piece: Piece): never {
   const role = what === "RD" ? "the initrd" : "the device tree";
+  if (boot.kernel) boot.rely(boot.kernel, "the kernel");
   boot.rely(piece, role);
   boot.noteFootprint(piece, role);
   const show = (address: number) => `${worded(boot.shell, "", "0x")}${hex(address)}`;

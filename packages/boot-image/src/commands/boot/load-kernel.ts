@@ -63,8 +63,7 @@ export async function loadKernel(boot: Boot, packed: Kernel): Promise<void> {
   let kernel = { ...(inPlace ? packed : boot.moved(packed, to, result.size)), entry: chosen ?? packed.entry };
   boot.kernel = kernel;
   if (!inPlace && container && overlap(kernel, container) > 0) {
-    const image = { ...packed, ...container };
-    if (container.isFit || packed.compression !== "none") boot.rely(container.isFit ? image : packed, "its own image");
+    if (container.isFit) boot.rely({ ...packed, ...container }, "its own image");
     if (container.legacy?.type === "multi") shell.print("WARNING: legacy format multi component image overwritten\n");
     if (container.legacy) return;
     reset(boot, "ERROR: new format image overwritten - must RESET the board to recover\n", {

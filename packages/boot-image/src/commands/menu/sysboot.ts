@@ -7,7 +7,7 @@ import {
   type Volume,
   type Volumes,
 } from "@dryboot/ucmd-core";
-import type { BootConfig, ImageContext } from "../context.ts";
+import { type BootConfig, type ImageContext, worded } from "../context.ts";
 import { attempt, refuse } from "../refusal.ts";
 import { bootMenu, fetchMenu } from "./index.ts";
 import { requireVariable } from "./label.ts";
@@ -17,6 +17,13 @@ export function loadFrom(shell: Shell, volume: Volume, path: string, address: nu
   const file = volume.open(path);
   if (file) shell.memory.load(address, file, file.name ?? path);
   return file?.size;
+}
+
+/** What a file system's reader says of a file that is not there. */
+function missingLine(shell: Shell, { type }: Volume, path: string): string {
+  if (type === "ext4") return `** File not found ${path} **\n`;
+  const line = `** Unable to read file ${path} **\n`;
+  return type === "fat" ? worded(shell, "", line) : line;
 }
 
 async function sysboot(
@@ -41,8 +48,7 @@ async function sysboot(
       const volume = await volumes?.open(shell, interfaceName, devicePart);
       if (!volume || (type !== "any" && volume.type !== type.replace("2", "4"))) return undefined;
       const size = loadFrom(shell, volume, path, to);
-      if (size === undefined)
-        shell.print(`** ${volume.type === "ext4" ? "File not found" : "Unable to read file"} ${path} **\n`);
+      if (size === undefined) shell.print(missingLine(shell, volume, path));
       return size;
     },
   };
