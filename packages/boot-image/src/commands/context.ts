@@ -13,6 +13,8 @@ export interface BootConfig {
   readonly fitBestMatch?: boolean;
   /** CONFIG_OF_LIBFDT_OVERLAY. The default is on. */
   readonly overlays?: boolean;
+  /** CONFIG_BOOTSTD_FULL. Without it a bare `bootflow scan` boots, and takes no flags. The default allows both. */
+  readonly bootflowFull?: boolean;
   /** A 32-bit Arm kernel can be started with no device tree. */
   readonly atags?: boolean;
 }

@@ -11,9 +11,9 @@ import { sourceCommand } from "./source.ts";
 import { unzipCommands } from "./unzip.ts";
 
 export type { BootConfig, ImageContext } from "./context.ts";
-export { describeLegacy } from "./describe.ts";
+export { describeFit, describeLegacy } from "./describe.ts";
 export { bootMenu, fetchMenu, type MenuFiles, type MenuOptions } from "./menu/index.ts";
-export { treeAt } from "./ram.ts";
+export { imageAt, treeAt } from "./ram.ts";
 
 export interface ImageCommandOptions {
   /** Decides which of `booti` and `bootz` there are. */

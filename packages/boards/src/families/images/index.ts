@@ -20,9 +20,12 @@ export const family: Family = {
       const { imageCommands } = await import("@dryboot/boot-image/commands");
       return imageCommands({ architecture: info.architecture, volumes: parts.volumes, context });
     });
-    if (!controlTree) return;
     onEnvironment(async (shell) => {
-      const { placeControlTree } = await import("@dryboot/boot-image/control-tree");
+      const scans = shell.env.get("distro_bootcmd") !== undefined;
+      if (!scans && !controlTree) return;
+      const { placeControlTree, watchDistroBoot } = await import("@dryboot/boot-image/start-up");
+      if (scans) watchDistroBoot(shell);
+      if (!controlTree) return;
       const { model, compatible, forKernel } = controlTree;
       context.controlTree = placeControlTree(shell, encodeUtf8(model), compatible.map(encodeUtf8));
       shell.env.setHex("fdtcontroladdr", context.controlTree);

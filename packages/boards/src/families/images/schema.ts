@@ -12,6 +12,7 @@ export const shape = {
       fitSignature: z.optional(z.boolean()),
       fitBestMatch: z.optional(z.boolean()),
       overlays: z.optional(z.boolean()),
+      bootflowFull: z.optional(z.boolean()),
       atags: z.optional(z.boolean()),
       /** Gives U-Boot a device tree of its own, at `$fdtcontroladdr`. */
       controlTree: z.optional(

@@ -37,7 +37,7 @@ test("a script learns where it was found", async () => {
     {},
     { disk: { "/boot/boot.scr": encodeScriptImage("echo $devtype $devnum:$distro_bootpart $prefix") } },
   );
-  expect(await session.run("bootflow scan; bootflow select 0; bootflow boot")).toContain(
+  expect(await session.run("bootflow scan -l; bootflow select 0; bootflow boot")).toContain(
     "with script\nmmc 0:1 /boot/\n",
   );
 });

@@ -6,7 +6,9 @@ import {
   type Shell,
   type Status,
   SUCCESS,
+  type Subcommand,
   subcommands,
+  USAGE,
   type Volumes,
 } from "@dryboot/ucmd-core";
 import { nothingToBoot } from "../../findings.ts";
@@ -65,6 +67,7 @@ function describe(shell: Shell, flow: Bootflow, withContents: boolean): string {
 }
 
 export function bootflowCommand(context: ImageContext, disks: Volumes | undefined): Command {
+  const full = context.config.bootflowFull;
   let flows: Bootflow[] = [];
   let selected: Bootflow | undefined;
 
@@ -77,8 +80,13 @@ export function bootflowCommand(context: ImageContext, disks: Volumes | undefine
   }
 
   async function scan(shell: Shell, [, ...words]: readonly string[]): Promise<Status> {
-    const options = words[0]?.startsWith("-") ? (words.shift() ?? "") : "";
-    const [label] = words;
+    const flags = words[0]?.startsWith("-") ? words.shift() : undefined;
+    if (flags !== undefined && full === false) {
+      shell.print("Flags not supported: enable CONFIG_BOOTSTD_FULL\n");
+      return USAGE;
+    }
+    const options = flags ?? (full ? "" : "b");
+    const label = full === false ? undefined : words[0];
     const list = (text: string) => options.includes("l") && shell.print(text);
     [flows, selected] = [[], undefined];
     list(`Scanning for bootflows ${label === undefined ? "in all bootdevs" : `with label '${label}'`}\n${HEADING}`);
@@ -98,7 +106,7 @@ export function bootflowCommand(context: ImageContext, disks: Volumes | undefine
       shell.print(`Cannot find bootdev '${label}' (err=${isDiskLabel(label) ? -2 : -96})\n`);
     else list("No more bootdevs\n");
     if (options.includes("l")) shell.print(footer(flows));
-    else if (flows.length === 0) shell.print("No bootflows found; try again with -l\n");
+    else if (flows.length === 0 && full !== false) shell.print("No bootflows found; try again with -l\n");
     if (flows.length === 0 && options.includes("b"))
       shell.report(nothingToBoot(`No boot file is on the ${scanned} disks scanned`));
     return SUCCESS;
@@ -130,24 +138,25 @@ export function bootflowCommand(context: ImageContext, disks: Volumes | undefine
     return SUCCESS;
   };
 
+  const inspecting: Subcommand[] = [
+    {
+      name: "list",
+      maxArgs: 2,
+      run: (shell) => printing(shell, `Showing all bootflows\n${HEADING}${flows.map(row).join("")}${footer(flows)}`),
+    },
+    { name: "select", maxArgs: 2, run: select },
+    {
+      name: "info",
+      maxArgs: 2,
+      run: withSelected((shell, flow, option) => printing(shell, describe(shell, flow, /^-.*d/.test(option)))),
+    },
+    { name: "boot", maxArgs: 1, run: withSelected(boot) },
+  ];
+
   return {
     name: "bootflow",
     usage: "find the ways to boot from the disks, and try them",
     help: HELP,
-    ...subcommands([
-      { name: "scan", maxArgs: 3, run: scan },
-      {
-        name: "list",
-        maxArgs: 2,
-        run: (shell) => printing(shell, `Showing all bootflows\n${HEADING}${flows.map(row).join("")}${footer(flows)}`),
-      },
-      { name: "select", maxArgs: 2, run: select },
-      {
-        name: "info",
-        maxArgs: 2,
-        run: withSelected((shell, flow, option) => printing(shell, describe(shell, flow, /^-.*d/.test(option)))),
-      },
-      { name: "boot", maxArgs: 1, run: withSelected(boot) },
-    ]),
+    ...subcommands([{ name: "scan", maxArgs: 3, run: scan }, ...(full === false ? [] : inspecting)]),
   };
 }
