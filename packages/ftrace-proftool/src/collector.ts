@@ -56,6 +56,8 @@ export interface TraceStats {
   readonly depthLimit: number;
   /** The records that the buffer can hold. */
   readonly capacity: number;
+  /** Where they start in it, after the call counts. */
+  readonly recordsOffset: number;
 }
 
 /** A chunk of a trace file, cut to the room that it was given. */
@@ -99,13 +101,15 @@ export class TraceCollector {
     } else {
       this.#counts.untracked++;
     }
-    this.#depth.most = Math.max(this.#depth.most, ++this.#depth.now);
+    const depth = ++this.#depth.now;
+    // Deliberate: older U-Boot's "maximum" is the last depth that it saw beyond the limit.
+    if (depth > (this.#legacy ? this.#depthLimit : this.#depth.most)) this.#depth.most = depth;
   }
 
   exit(func: number, caller = 0): void {
     if (!this.enabled) return;
     // Deliberate: older U-Boot tests the limit before it steps out, so the deepest recorded calls get no exit.
-    this.#record(EXIT, func, caller, this.#depth.now - (this.encoding.format === "versioned" ? 1 : 0));
+    this.#record(EXIT, func, caller, this.#depth.now - (this.#legacy ? 0 : 1));
     this.#depth.least = Math.min(this.#depth.least, --this.#depth.now);
   }
 
@@ -128,9 +132,10 @@ export class TraceCollector {
     return {
       ...this.#counts,
       sites: this.#sites,
-      maxDepth: most - (least === Infinity ? 0 : least),
+      maxDepth: most - (this.#legacy || least === Infinity ? 0 : least),
       depthLimit: this.#depthLimit,
       capacity: this.#capacity,
+      recordsOffset: this.#recordsOffset,
     };
   }
 
@@ -144,17 +149,26 @@ export class TraceCollector {
     return this.#chunk(FUNCTIONS, Uint32Array.from([...this.#callsBySite].sort(([a], [b]) => a - b).flat()), room);
   }
 
+  get #legacy(): boolean {
+    return this.encoding.format !== "versioned";
+  }
+
   get #sites(): number {
     return Math.floor(this.#options.textSize / this.#siteSize);
   }
 
+  get #recordsOffset(): number {
+    const { wordSize = 8 } = this.#options;
+    return BOOKKEEPING[wordSize] + this.#sites * wordSize;
+  }
+
   #use({ size = 16 << 20, depthLimit = 15 }: TraceBuffer = {}): void {
-    const { wordSize = 8, textBase = 0 } = this.#options;
-    const needed = BOOKKEEPING[wordSize] + this.#sites * wordSize;
+    const { textBase = 0 } = this.#options;
+    const needed = this.#recordsOffset;
     if (size < needed) throw new RangeError(`a trace buffer of ${size} bytes is too small: ${needed} are needed`);
     this.#capacity = Math.floor((size - needed) / recordSize(CALLS));
     this.#depthLimit = depthLimit;
-    if (this.encoding.format !== "versioned") this.#store(textBase, 0, TEXT_BASE << KIND_SHIFT);
+    if (this.#legacy) this.#store(textBase, 0, TEXT_BASE << KIND_SHIFT);
   }
 
   #record(kind: number, func: number, caller: number, depth = this.#depth.now): void {

@@ -1,6 +1,6 @@
 import type { FunctionChange, FunctionTime } from "../analysis/functions.ts";
+import { grouped } from "./numbers.ts";
 
-const grouped = (value: number) => String(value).replace(/\B(?=(\d{3})+$)/g, ",");
 const signed = (value: number) => (value > 0 ? "+" : "") + grouped(value);
 const sum = (rows: readonly FunctionTime[]) => rows.reduce((time, { self }) => time + self, 0);
 

@@ -1,1 +1,2 @@
-export {};
+export { pstoreCommand } from "./pstore.ts";
+export type { PstoreSetup } from "./records.ts";

@@ -1,3 +1,4 @@
+import { diagnosticDifferences } from "./diagnostics.ts";
 import { diskDifferences } from "./disks.ts";
 import { flashDifferences } from "./flash.ts";
 import { imageDifferences } from "./images.ts";
@@ -20,6 +21,7 @@ export const versionDifferences = {
   ...diskDifferences,
   ...imageDifferences,
   ...flashDifferences,
+  ...diagnosticDifferences,
 } as const satisfies Record<string, Difference>;
 
 export type Behaviour = keyof typeof versionDifferences;
