@@ -26,6 +26,7 @@ export type BoardFlags = NetworkFlags & { readonly [Kind in keyof typeof MEDIA_O
   readonly traceBus?: boolean;
   readonly eeprom?: readonly string[];
   readonly vcd?: string;
+  readonly traceMap?: string;
   readonly quiet?: boolean;
   readonly json?: boolean;
 };
@@ -57,6 +58,7 @@ export function withBoardOptions(command: Command): Command {
     .option("--max-steps <n>", "the work after which a script counts as hung (default: 5000000)", positiveInteger)
     .option("--trace-bus", "print each register access to standard error")
     .option("--vcd <file>", "record the I2C buses, for PulseView or GTKWave")
+    .option("--trace-map <file>", "write the System.map that goes with what `trace calls` wrote")
     .option("--quiet", "leave out the start-up messages; the console also skips autoboot")
     .option("--json", "print one JSON document");
   addNetworkOptions(command);

@@ -1,10 +1,11 @@
 import { existsSync, statSync } from "node:fs";
 import { Board, type BoardDescription, builtinBoard, builtinBoards, type Medium, readVariables } from "@dryboot/boards";
 import { encodeUtf8, InputError } from "@dryboot/bytes";
+import type { MapSymbol } from "@dryboot/ftrace-proftool";
 import { formatBusAccess } from "@dryboot/register-bus";
 import { type UbootVersion, ubootVersions } from "@dryboot/ucmd-core";
 import { type BoardFlags, MEDIA_OPTIONS } from "./board-options.ts";
-import { openSource, readSmallFile } from "./host/files.ts";
+import { openSource, readSmallFile, writeAtomically } from "./host/files.ts";
 import { openFolder } from "./host/folder.ts";
 import { networkHost } from "./host/network.ts";
 import { writeError } from "./host/output.ts";
@@ -60,7 +61,7 @@ function parseStub(text: string): [string, number] {
   return [name, Number(status)];
 }
 
-/** The board that the flags ask for. `save` writes `--state` and `--vcd`, if they were given. */
+/** The board that the flags ask for. `save` writes `--state`, `--vcd` and `--trace-map`, if they were given. */
 export async function openBoard(flags: BoardFlags): Promise<{ board: Board; save(): Promise<void> }> {
   const description = await findBoard(flags.board);
   const options = {
@@ -77,6 +78,7 @@ export async function openBoard(flags: BoardFlags): Promise<{ board: Board; save
     flags.state === undefined ? undefined : (await import("./host/state-folder.ts")).openStateFolder(flags.state);
   const waveform =
     flags.vcd === undefined ? undefined : (await import("./host/i2c.ts")).waveformHost(description, flags.vcd);
+  let traced: readonly MapSymbol[] | undefined;
   const board = new Board(description, {
     ...options,
     watchI2c: waveform?.watchI2c,
@@ -84,10 +86,16 @@ export async function openBoard(flags: BoardFlags): Promise<{ board: Board; save
     traceBus: flags.traceBus
       ? (access) => access.device === "ram" || writeError(`${formatBusAccess(access)}\n`)
       : undefined,
+    onTraceMap: (symbols) => {
+      traced = symbols;
+    },
   });
   const save = async () => {
     await folder?.save();
     await waveform?.save();
+    if (!traced || flags.traceMap === undefined) return;
+    const map = (await import("@dryboot/ftrace-proftool")).formatSystemMap(traced);
+    await writeAtomically(flags.traceMap, (sink) => sink.write(Buffer.from(map)));
   };
   return { board, save };
 }
