@@ -131,7 +131,7 @@ export class Board {
     const wiring = this.#wiring(tell, makeRam, aside ? new Map() : this.#retained, {
       keep: (name, device) => devices.set(name, device),
       addCommands: (loader) => commands.addLater(loader),
-      onStart: (step) => steps.push(step),
+      onStart: (step, first) => (first ? steps.unshift(step) : steps.push(step)),
       onEnvironment: (step) => lateSteps.push(step),
     });
     for (const family of families) await family.wire(wiring);
@@ -154,6 +154,9 @@ export class Board {
 
     const start = async ({ quiet = false } = {}) => {
       silent = quiet;
+      // The bus trace is for what the user runs.
+      const { trace } = bus;
+      bus.trace = undefined;
       try {
         printBanner(started);
         for (const step of steps) await step(started);
@@ -162,6 +165,7 @@ export class Board {
         for (const step of lateSteps) await step(started);
       } finally {
         silent = false;
+        bus.trace = trace;
       }
     };
     return { shell, clock, bus, parts, devices, start, autoboot: () => autoboot(started, this.#bootCounter(wiring)) };

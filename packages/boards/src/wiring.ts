@@ -46,7 +46,7 @@ export interface Wiring {
   keep(name: string, device: Stateful): void;
   addCommands(loader: CommandLoader): void;
   /** Runs when U-Boot starts, before it loads its environment. It may print, or halt the board. */
-  onStart(step: (shell: Shell) => void | Promise<void>): void;
+  onStart(step: (shell: Shell) => void | Promise<void>, first?: boolean): void;
   /** Runs once U-Boot has its environment, where a board sets variables of its own. */
   onEnvironment(step: (shell: Shell) => void | Promise<void>): void;
 }

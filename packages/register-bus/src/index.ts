@@ -8,6 +8,7 @@ export {
 export { type Alarm, Clock, MICROSECOND, MILLISECOND, SECOND } from "./clock.ts";
 export { type AccessSize, type Address, type Bus, BusError, type Device } from "./device.ts";
 export { defineFinding, type Finding, type FindingKind, type Report } from "./finding.ts";
+export { Layout, type Placement } from "./layout.ts";
 export { Line } from "./line.ts";
 export type { Load, Span } from "./origins.ts";
 export type { SavedPages } from "./pages.ts";

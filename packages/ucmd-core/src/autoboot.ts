@@ -24,7 +24,8 @@ export const versionLine = ({ board }: Shell): string => `U-Boot ${board.version
 
 export function printBanner(shell: Shell): void {
   const ram = shell.board.banks.reduce((sum, { size }) => sum + size, 0);
-  shell.print(`\n\n${versionLine(shell)}\n\nDRAM:  ${formatSize(ram)}\n`);
+  // A board that has found no RAM goes on to say why.
+  shell.print(`\n\n${versionLine(shell)}\n\nDRAM:  ${ram > 0 ? `${formatSize(ram)}\n` : ""}`);
 }
 
 /** Counts down. Returns whether a key stopped it, which only someone at a live terminal can do. */

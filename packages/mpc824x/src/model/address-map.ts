@@ -1,5 +1,4 @@
-import type { Device, Registers } from "@dryboot/register-bus";
-import type { Placement } from "./layout.ts";
+import type { Device, Placement, Registers } from "@dryboot/register-bus";
 import { allOnes } from "./pci-master.ts";
 import type { bridgeRegisters } from "./registers.ts";
 

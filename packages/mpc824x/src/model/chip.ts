@@ -6,7 +6,9 @@ import {
   AddressSpace,
   type Clock,
   type Device,
+  Layout,
   Line,
+  type Placement,
   type Ram,
   RegisterFile,
   type Report,
@@ -17,7 +19,6 @@ import { masterAbort } from "../findings.ts";
 import { ALIAS_SIZE, EUMB, floating, MAP_B, MEGABYTE, ramPlacements, windowSize } from "./address-map.ts";
 import { Block } from "./block.ts";
 import { Configuration, type ConfigurationState } from "./configuration.ts";
-import { Layout, type Placement } from "./layout.ts";
 import { PciBus } from "./pci-bus.ts";
 import { inbound, type MasterHooks, outbound, PciMaster } from "./pci-master.ts";
 import { translationRegisters } from "./registers.ts";

@@ -52,17 +52,12 @@ export function wireChip(wiring: Wiring, about: NonNullable<BoardDescription["mp
     agentWindows,
     eumbbar,
     bringUp() {
-      // The bus trace is for what the user does.
-      const { trace } = bus;
-      bus.trace = undefined;
       try {
         bringUp(chip, { eumbbar, baudRate });
         for (const agent of agents) bringUpAgent(agent);
         for (const { device } of about.agents ?? []) agentWindows.push(placeAgent(chip, device));
       } catch (error) {
         throw explain(error);
-      } finally {
-        bus.trace = trace;
       }
     },
   };

@@ -42,7 +42,11 @@ export const family: Family = {
     const { wireChip } = await import("./chip.ts");
     const chip = wireChip(wiring, description.mpc824x, (await parts.i2cBuses?.())?.[0]);
     parts.mpc824x = chip;
-    wiring.onStart(chip.bringUp);
+    wiring.onStart((shell) => {
+      chip.bringUp();
+      const [uart] = chip.chip.duart?.channels ?? [];
+      if (uart) uart.onTransmit = (byte) => shell.print(String.fromCharCode(byte));
+    });
     wiring.addCommands(async () => (await import("./commands.ts")).chipCommands(chip));
   },
 };

@@ -1,4 +1,6 @@
-import type { AccessSize, AddressSpace, Device, Load } from "@dryboot/register-bus";
+import type { AddressSpace } from "./address-space.ts";
+import type { AccessSize, Device } from "./device.ts";
+import type { Load } from "./origins.ts";
 
 /** A run of addresses that leads to a device, from `offset` within it. */
 export interface Placement {
