@@ -29,8 +29,8 @@ function mediaOf(flags: BoardFlags): Record<string, Medium> {
   const media: Record<string, Medium> = {};
   for (const kind of Object.keys(MEDIA_OPTIONS) as (keyof typeof MEDIA_OPTIONS)[]) {
     for (const given of flags[kind] ?? []) {
-      const [, number = "0", path = ""] = /^(?:(\d+)=)?(.*)$/s.exec(given) ?? [];
-      const slot = `${kind}${Number(number)}`;
+      const [, number = "0", area = "", path = ""] = /^(?:(\d+)(\.\d)?=)?(.*)$/s.exec(given) ?? [];
+      const slot = `${kind}${Number(number)}${area}`;
       if (slot in media) throw new InputError(`${slot} is given twice`);
       media[slot] = openMedium(path);
     }

@@ -2,17 +2,17 @@ import type { BoardDescription } from "../../description.ts";
 
 export const boards: readonly BoardDescription[] = [];
 
-const slots: Partial<BoardDescription> = {
+const others: Partial<BoardDescription> = { usb: [{}], virtio: [{}], scsi: [{}], nvme: [{}] };
+
+const generic: Partial<BoardDescription> = {
+  ...others,
   mmc: [{ type: "sd" }, { type: "emmc" }],
-  usb: [{}],
-  virtio: [{}],
-  scsi: [{}],
-  nvme: [{}],
+  environment: { store: { type: "fat", device: "0:auto" } },
 };
 
 /** This family's keys for built-in boards that are declared elsewhere, by board name. */
 export const additions: Readonly<Record<string, Partial<BoardDescription>>> = {
-  sandbox: { ...slots, mmc: [{ type: "sd" }] },
-  "generic-arm64": slots,
-  "generic-arm": slots,
+  sandbox: { ...others, mmc: [{ type: "sd", manufacturer: 0, product: "", legacy: true }] },
+  "generic-arm64": generic,
+  "generic-arm": generic,
 };
