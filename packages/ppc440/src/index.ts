@@ -1,1 +1,13 @@
-export {};
+export { IicAdapter } from "./driver/iic-adapter.ts";
+export type { Interrupts } from "./driver/interrupts.ts";
+export { exposeRam, type PciHooks, type PciSetup, startPci } from "./driver/pci.ts";
+export type { PciController, PciDevice, PciRegion } from "./driver/pci-controller.ts";
+export type { SerialSetup } from "./driver/serial.ts";
+export { type BoardSetup, type Started, startUp } from "./driver/start-up.ts";
+export { startUpFailed } from "./findings.ts";
+export { type Dimm, parseSpd, SpdError, spdChecksum } from "./format/spd.ts";
+export { MAX_RAM, Ppc440, type Ppc440Options, type Ppc440State } from "./model/chip.ts";
+export type { Clocks } from "./model/clocks.ts";
+export { IicController } from "./model/iic.ts";
+export { Mmu, type TlbEntry } from "./model/mmu.ts";
+export { PciCard, type PciCardOptions } from "./model/pci-card.ts";

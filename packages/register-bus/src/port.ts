@@ -12,10 +12,10 @@ export type Fields<Map extends RegisterMap, R extends keyof Map["registers"]> = 
 /** A driver's view of a unit: its registers by name, through a bus, with bytes swapped where the orders differ. */
 export class RegisterPort<Map extends RegisterMap> {
   readonly #map: Map;
-  readonly #bus: Bus;
+  readonly #bus: Pick<Bus, "byteOrder" | "read" | "write">;
   readonly #base: number;
 
-  constructor(map: Map, bus: Bus, base: number) {
+  constructor(map: Map, bus: Pick<Bus, "byteOrder" | "read" | "write">, base: number) {
     this.#map = map;
     this.#bus = bus;
     this.#base = base;

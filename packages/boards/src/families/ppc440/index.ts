@@ -1,9 +1,26 @@
+import type { PciController, PciHooks, Ppc440, Started } from "@dryboot/ppc440";
 import type { Family } from "../../wiring.ts";
 
-/** What this family offers to other families and to the board's owner. */
-export type Parts = Record<never, never>;
+export interface Ppc440Parts {
+  readonly chip: Ppc440;
+  /** Nothing, if the board hangs before it has RAM. */
+  readonly started: Started | undefined;
+  /** Set once PCI has been started. */
+  pci?: PciController;
+}
 
-/** What this family needs from the host. */
-export type Host = Record<never, never>;
+export interface Parts {
+  ppc440: Ppc440Parts;
+}
 
-export const family: Family = { wire() {} };
+export interface Host {
+  /** A board's own code for PCI start-up. Each hook takes the place of what the description asks for. */
+  pciHooks: PciHooks;
+}
+
+export const family: Family = {
+  async wire(wiring) {
+    const { ppc440 } = wiring.description;
+    if (ppc440) wiring.parts.ppc440 = await (await import("./chip.ts")).wireChip(wiring, ppc440);
+  },
+};
