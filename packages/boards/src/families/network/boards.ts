@@ -2,5 +2,24 @@ import type { BoardDescription } from "../../description.ts";
 
 export const boards: readonly BoardDescription[] = [];
 
-/** This family's keys for built-in boards that are declared elsewhere, by board name. */
-export const additions: Readonly<Record<string, Partial<BoardDescription>>> = {};
+const ports: Partial<BoardDescription> = { network: {}, usbGadget: true };
+
+/** The network's part of distribution boot. */
+const generic: Partial<BoardDescription> = {
+  ...ports,
+  environment: {
+    defaults: {
+      boot_script_dhcp: "boot.scr.uimg",
+      bootcmd_dhcp: "devtype=dhcp; if dhcp ${scriptaddr} ${boot_script_dhcp}; then source ${scriptaddr}; fi",
+      bootcmd_pxe: "dhcp; if pxe get; then pxe boot; fi",
+    },
+  },
+};
+
+export const additions: Readonly<Record<string, Partial<BoardDescription>>> = {
+  sandbox: ports,
+  "generic-arm64": generic,
+  "generic-arm": generic,
+  "generic-riscv64": generic,
+  "generic-x86": generic,
+};
