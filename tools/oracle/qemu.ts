@@ -16,6 +16,8 @@ export interface QemuOptions {
   /** Files that are in RAM from the start, by address. */
   readonly files?: ReadonlyMap<number, string>;
   readonly megabytes?: number;
+  /** A folder for QEMU's own TFTP server, on a network that leads nowhere else. */
+  readonly tftp?: string;
 }
 
 /** Real U-Boot under QEMU, at its prompt, with no network. */
@@ -24,11 +26,12 @@ export class RealUboot {
   #output = "";
   #onOutput: (() => void) | undefined;
 
-  private constructor({ architecture = "arm64", disks = [], files = new Map(), megabytes = 1024 }: QemuOptions) {
+  private constructor({ architecture = "arm64", disks = [], files = new Map(), megabytes = 1024, tftp }: QemuOptions) {
     const [program, firmware] = qemuNeeds(architecture);
     this.#process = spawn(program, [
       ...`-M virt -m ${megabytes} -nic none -display none -monitor none -serial stdio -no-reboot`.split(" "),
       ...["-cpu", architecture === "arm64" ? "cortex-a53" : "cortex-a15", "-bios", firmware],
+      ...(tftp ? ["-netdev", `user,id=lan,restrict=on,tftp=${tftp}`, "-device", "virtio-net-device,netdev=lan"] : []),
       ...disks.flatMap((file) => ["-drive", `if=virtio,format=raw,snapshot=on,file=${file}`]),
       ...[...files].flatMap(([address, file]) => ["-device", `loader,force-raw=on,addr=${address},file=${file}`]),
     ]);

@@ -262,5 +262,6 @@ function muted(terminal: Terminal, silent: () => boolean): Terminal {
     read: (timeout) => terminal.read(timeout),
     takeInterrupt: () => terminal.takeInterrupt(),
     pause: (nanoseconds) => terminal.pause(nanoseconds),
+    setBinary: (binary) => terminal.setBinary?.(binary),
   };
 }

@@ -1,19 +1,12 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import { InputError } from "@dryboot/bytes";
 import { LiveTerminal } from "@dryboot/ucmd-core";
+import { parseListenAddress } from "./network.ts";
 import { writeError } from "./output.ts";
 import type { HostTerminal } from "./terminals.ts";
 
 /** Output for a client that has stopped reading is dropped past this, as a serial line would drop it. */
 const MAX_BACKLOG = 8 << 20;
-
-/** `PORT` or `HOST:PORT`. The host is loopback unless given. */
-export function parseListenAddress(text: string): { host: string; port: number } {
-  const [, host = "127.0.0.1", port] = /^(?:\[?(.+?)\]?:)?(\d+)$/.exec(text) ?? [];
-  if (port === undefined || Number(port) > 0xffff) throw new InputError(`"${text}" is not a port, or HOST:PORT`);
-  return { host, port: Number(port) };
-}
 
 /** The serial line over TCP, for one client at a time. It resolves when the first client connects. */
 export async function listeningTerminal(address: string): Promise<HostTerminal> {

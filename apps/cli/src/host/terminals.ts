@@ -33,7 +33,8 @@ export async function* inputLines(): AsyncGenerator<string> {
 function keyboard(): HostTerminal {
   const terminal = new LiveTerminal(writeConsole);
   const onKeys = (keys: Buffer) => {
-    const [typed = "", after] = keys.toString("latin1").split(LEAVE);
+    const text = keys.toString("latin1");
+    const [typed = "", after] = terminal.binary ? [text] : text.split(LEAVE);
     terminal.type(typed);
     if (after !== undefined) terminal.end();
   };

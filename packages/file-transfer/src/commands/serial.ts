@@ -86,7 +86,9 @@ const loadCommand = (name: string, protocol: Protocol): Command => ({
     shell.print(`## Ready for binary (${protocol}) download to 0x${upperHex(address)} at ${baud} bps...\n`);
     const loaded = await download(shell, protocol, address, baud);
     shell.loadAddress = loaded ? address : 0;
-    shell.print(loaded ? `## Start Addr      = 0x${upperHex(address)}\n` : `## Binary (${protocol}) download aborted\n`);
+    shell.print(
+      loaded ? `## Start Addr      = 0x${upperHex(address)}\n` : `## Binary (${protocol}) download aborted\n`,
+    );
     if (baud !== usual) await switchSpeed(shell, usual, "ESC");
     return loaded ? SUCCESS : FAILURE;
   },

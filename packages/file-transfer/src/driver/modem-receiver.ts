@@ -57,7 +57,11 @@ async function endBatch(link: ModemLink): Promise<LinkFault | undefined> {
   return typeof header === "string" ? header : undefined;
 }
 
-async function readBlocks(link: ModemLink, options: Required<ModemOptions>, size: number): Promise<ModemFault | undefined> {
+async function readBlocks(
+  link: ModemLink,
+  options: Required<ModemOptions>,
+  size: number,
+): Promise<ModemFault | undefined> {
   const batch = options.protocol === "ymodem";
   let patience = batch ? AFTER_HEADER : undefined;
   for (let [wanted, left, tries] = [1, size, 0]; ; patience = undefined) {

@@ -1,5 +1,4 @@
-import type { ByteSource } from "@dryboot/bytes";
-import { readAt } from "@dryboot/bytes";
+import { type ByteSource, readAt } from "@dryboot/bytes";
 import { decodeTftp, encodeTftp, PLAIN_BLOCK_SIZE, TFTP_ERROR, type TftpPacket } from "../format/tftp.ts";
 import type { TftpChannel } from "../model/channel.ts";
 
@@ -151,7 +150,11 @@ export async function tftpPut(
     if (packet.kind === "ack" ? packet.block !== (sent & 0xffff) : packet.kind !== "options") continue;
     const offset = sent * exchange.blockSize;
     if (offset > file.size) return undefined;
-    last = { kind: "data", block: ++sent, data: readAt(file, offset, Math.min(exchange.blockSize, file.size - offset)) };
+    last = {
+      kind: "data",
+      block: ++sent,
+      data: readAt(file, offset, Math.min(exchange.blockSize, file.size - offset)),
+    };
     // U-Boot counts a block when the one before it is acknowledged, and an answer to the options is no such thing.
     if (packet.kind === "ack") request.onBlock?.(sent);
     exchange.progressed();

@@ -4,4 +4,5 @@ export function parseIp(text = ""): number {
   return parts.some((part) => part > 255) ? 0 : parts.reduce((address, part) => address * 256 + part, 0);
 }
 
-export const formatIp = (address: number): string => [24, 16, 8, 0].map((shift) => (address >>> shift) & 0xff).join(".");
+export const formatIp = (address: number): string =>
+  [24, 16, 8, 0].map((shift) => (address >>> shift) & 0xff).join(".");

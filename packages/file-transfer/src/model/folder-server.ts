@@ -21,7 +21,10 @@ const NOT_FOUND: TftpPacket = { kind: "error", code: TFTP_ERROR.notFound, messag
 const DENIED: TftpPacket = { kind: "error", code: TFTP_ERROR.denied, message: "Access violation" };
 
 /** The options that the server agrees to. One that is out of range is cut down or left out. */
-function agree({ timeout = 0, blksize = 0, windowsize = 0, tsize }: TftpOptions, size: number | undefined): TftpOptions {
+function agree(
+  { timeout = 0, blksize = 0, windowsize = 0, tsize }: TftpOptions,
+  size: number | undefined,
+): TftpOptions {
   return {
     timeout: timeout >= 1 && timeout <= 255 ? timeout : undefined,
     blksize: blksize >= 8 ? Math.min(blksize, MAX_BLOCK_SIZE) : undefined,

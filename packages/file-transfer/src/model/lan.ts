@@ -72,7 +72,9 @@ export class Lan {
     const { server, hosts = [] } = this.#options;
     if (this.tftp && server === undefined && expected.includes(address)) return true;
     const { lease } = this;
-    return [server, lease?.server, lease?.gateway, lease?.dns, ...hosts].some((host) => host && parseIp(host) === address);
+    return [server, lease?.server, lease?.gateway, lease?.dns, ...hosts].some(
+      (host) => host && parseIp(host) === address,
+    );
   }
 
   /** The nanoseconds that a UDP packet takes. */
@@ -83,6 +85,6 @@ export class Lan {
   /** Decides the fate of the next TFTP packet. */
   delivers(): boolean {
     const { loss = 0, serverDiesAfter = Infinity } = this.#options.faults ?? {};
-    return ++this.#packets <= serverDiesAfter && !(loss > 0 && this.#random.below(1e6) < loss * 1e6);
+    return ++this.#packets <= serverDiesAfter && !this.#random.chance(loss);
   }
 }

@@ -125,7 +125,11 @@ async function transmit(connection: Connection, reader: StreamReader, disk: NbdD
 }
 
 /** Serves one client of the Network Block Device protocol until it leaves. `onAttach` hears when it has chosen a disk. */
-export async function serveNbd(connection: Connection, disks: readonly NbdDisk[], onAttach?: () => void): Promise<void> {
+export async function serveNbd(
+  connection: Connection,
+  disks: readonly NbdDisk[],
+  onAttach?: () => void,
+): Promise<void> {
   const reader = new StreamReader(connection.input);
   try {
     const disk = await negotiate(connection, reader, disks);

@@ -65,7 +65,7 @@ export class FlashBank {
     else this.#protected.delete(sector);
     if (!locks) return;
     this.#port.write(sector.offset, INTEL.clearStatus, INTEL.lockSetup, on ? INTEL.lock : INTEL.confirm);
-    this.#finish(sector.offset, timeouts.erase);
+    this.#finish(sector.offset, timeouts.erase, "flash_protect");
     if (!on && locks === "cleared-together") for (const other of this.#protected) this.protect(other, true);
   }
 
@@ -76,7 +76,7 @@ export class FlashBank {
   /** Returns whether the chip finished in time. */
   erase({ offset }: Sector): boolean {
     this.#algorithms.erase(this.#port, offset);
-    return this.#finish(offset, this.identity.timeouts.erase);
+    return this.#finish(offset, this.identity.timeouts.erase, "flash_erase");
   }
 
   /** Programs bytes, up to the first word or buffer that would need a bit set. `progress` hears each step's size. */
@@ -105,7 +105,7 @@ export class FlashBank {
       if (bufferSize > 1) this.#algorithms.programBuffer(port, at, values);
       else this.#algorithms.programWord(port, at, values[0] ?? 0);
       const timeout = bufferSize > 1 ? timeouts.buffer : timeouts.word;
-      if (!this.#finish(at, timeout)) return { reason: "timeout", offset: at };
+      if (!this.#finish(at, timeout, "flash_write")) return { reason: "timeout", offset: at };
       progress?.(to - from);
       from = to;
     }
@@ -113,10 +113,10 @@ export class FlashBank {
   }
 
   /** Like U-Boot, it looks only at the ready bit: a chip's own refusal passes unnoticed. */
-  #finish(offset: number, milliseconds: number): boolean {
+  #finish(offset: number, milliseconds: number, activity: string): boolean {
     const port = this.#port;
     const isReady = () => this.#algorithms.isReady(port, offset);
-    const ready = port.window.clock.waitFor(isReady, milliseconds * MILLISECOND);
+    const ready = port.window.clock.waitFor(isReady, milliseconds * MILLISECOND, activity);
     port.write(offset, this.#algorithms.readArray);
     return ready;
   }

@@ -47,14 +47,14 @@ export class SpiFlash {
   }
 
   read(offset: number, target: Uint8Array): number {
-    this.#send(this.#frame(OPCODE.fastRead, offset, Uint8Array.of(0)), target);
+    this.#send(this.#frame(OPCODE.fastRead, offset, Uint8Array.of(0)), target, "spi_read");
     return 0;
   }
 
   write(offset: number, data: Uint8Array): number {
     for (let done = 0; done < data.length; ) {
       const page = data.subarray(done, done + PAGE_SIZE - ((offset + done) % PAGE_SIZE));
-      const error = this.#change(this.#frame(OPCODE.pageProgram, offset + done, page));
+      const error = this.#change(this.#frame(OPCODE.pageProgram, offset + done, page), "spi_write");
       if (error) return error;
       done += page.length;
     }
@@ -63,10 +63,10 @@ export class SpiFlash {
 
   erase(offset: number, length: number): number {
     if (offset % this.eraseSize || length % this.eraseSize) return -EINVAL;
-    if (length === this.part.size) return this.#change(Uint8Array.of(OPCODE.eraseChip));
+    if (length === this.part.size) return this.#change(Uint8Array.of(OPCODE.eraseChip), "spi_erase");
     const opcode = this.eraseSize === 0x1000 ? OPCODE.erase4K : OPCODE.eraseSector;
     for (let at = offset; at < offset + length; at += this.eraseSize) {
-      const error = this.#change(this.#frame(opcode, at));
+      const error = this.#change(this.#frame(opcode, at), "spi_erase");
       if (error) return error;
     }
     return 0;
@@ -87,7 +87,7 @@ export class SpiFlash {
   }
 
   #writeStatus(value: number): number {
-    const error = this.#change(Uint8Array.of(OPCODE.writeStatus, value));
+    const error = this.#change(Uint8Array.of(OPCODE.writeStatus, value), "spi_status");
     this.#send(Uint8Array.of(OPCODE.writeDisable));
     return error;
   }
@@ -98,10 +98,10 @@ export class SpiFlash {
     return status[0] ?? 0;
   }
 
-  #change(frame: Uint8Array): number {
+  #change(frame: Uint8Array, activity: string): number {
     this.#send(Uint8Array.of(OPCODE.writeEnable));
     this.#send(frame);
-    return this.#options.clock.waitFor(() => !(this.#status() & SR.WIP), READY_TIMEOUT) ? 0 : -ETIMEDOUT;
+    return this.#options.clock.waitFor(() => !(this.#status() & SR.WIP), READY_TIMEOUT, activity) ? 0 : -ETIMEDOUT;
   }
 
   #frame(opcode: number, address: number, data: Uint8Array = new Uint8Array()): Uint8Array {
@@ -113,9 +113,9 @@ export class SpiFlash {
     return frame;
   }
 
-  #send(sent: Uint8Array, received?: Uint8Array): void {
+  #send(sent: Uint8Array, received?: Uint8Array, activity?: string): void {
     const { device, clock, hertz = 40e6 } = this.#options;
-    clock.advance(Math.round(((sent.length + (received?.length ?? 0)) * 8 * SECOND) / hertz));
+    clock.advance(Math.round(((sent.length + (received?.length ?? 0)) * 8 * SECOND) / hertz), activity);
     device.transfer(sent, received);
   }
 }

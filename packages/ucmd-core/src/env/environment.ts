@@ -18,6 +18,8 @@ export class Environment {
   /** Whether the built-in defaults have been loaded since reset. */
   usesDefault = false;
   readonly stored: StoredEnvironment;
+  /** Each hears the name of a variable that has been set or deleted. */
+  readonly watchers: ((name: string) => void)[] = [];
   readonly #shell: Shell;
   readonly #values = new Map<string, string>();
   readonly #rules = new Map<string, Rule | undefined>();
@@ -86,6 +88,7 @@ export class Environment {
     else this.#values.set(name, value);
     if (name === ".flags") for (const known of this.#values.keys()) this.#rules.set(known, this.#ruleFor(known, value));
     if (name === "loadaddr" && value !== undefined) this.#shell.loadAddress = this.#shell.parseAddress(value);
+    for (const watcher of this.watchers) watcher(name);
     return true;
   }
 

@@ -9,6 +9,8 @@ export interface Terminal {
   takeInterrupt(): boolean;
   /** Lets the host run for this long. */
   pause(nanoseconds: number): Promise<void>;
+  /** Hears when a file starts or stops coming in, during which the host must keep no key for itself. */
+  setBinary?(binary: boolean): void;
 }
 
 /** Types each line, followed by Enter, when the board asks for input. It never waits for the wall clock. */
@@ -45,6 +47,8 @@ export class ScriptedTerminal implements Terminal {
 export class LiveTerminal implements Terminal {
   readonly live = true;
   readonly write: (text: string) => void;
+  /** Whether a file is coming in. */
+  binary = false;
   #typed = "";
   #ended = false;
   #wake: (() => void) | undefined;
@@ -56,6 +60,10 @@ export class LiveTerminal implements Terminal {
   type(text: string): void {
     this.#typed += text;
     this.#wake?.();
+  }
+
+  setBinary(binary: boolean): void {
+    this.binary = binary;
   }
 
   /** No more will be typed. Whatever is running sees a Ctrl-C, and the next prompt ends. */

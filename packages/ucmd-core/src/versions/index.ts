@@ -3,6 +3,7 @@ import { diskDifferences } from "./disks.ts";
 import { flashDifferences } from "./flash.ts";
 import { imageDifferences } from "./images.ts";
 import { shellDifferences } from "./shell.ts";
+import { transferDifferences } from "./transfers.ts";
 
 export const ubootVersions = ["2026.07", "2023.01"] as const;
 export type UbootVersion = (typeof ubootVersions)[number];
@@ -22,6 +23,7 @@ export const versionDifferences = {
   ...imageDifferences,
   ...flashDifferences,
   ...diagnosticDifferences,
+  ...transferDifferences,
 } as const satisfies Record<string, Difference>;
 
 export type Behaviour = keyof typeof versionDifferences;

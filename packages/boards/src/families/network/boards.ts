@@ -2,11 +2,9 @@ import type { BoardDescription } from "../../description.ts";
 
 export const boards: readonly BoardDescription[] = [];
 
-const ports: Partial<BoardDescription> = { network: {}, usbGadget: true };
-
-/** The network's part of distribution boot. */
 const generic: Partial<BoardDescription> = {
-  ...ports,
+  network: { tftpAlias: true },
+  usbGadget: true,
   environment: {
     defaults: {
       boot_script_dhcp: "boot.scr.uimg",
@@ -17,7 +15,7 @@ const generic: Partial<BoardDescription> = {
 };
 
 export const additions: Readonly<Record<string, Partial<BoardDescription>>> = {
-  sandbox: ports,
+  sandbox: { network: {}, usbGadget: true },
   "generic-arm64": generic,
   "generic-arm": generic,
   "generic-riscv64": generic,

@@ -9,12 +9,16 @@ export const shape = {
     z.strictObject({
       device: z.optional(text),
       /** The address in the controller's ROM, which U-Boot copies to `ethaddr` if that is unset. */
-      mac: z.optional(text.check(z.regex(/^[\da-f]{2}(:[\da-f]{2}){5}$/i, "expected an address such as 02:00:00:00:00:01"))),
+      mac: z.optional(
+        text.check(z.regex(/^[\da-f]{2}(:[\da-f]{2}){5}$/i, "expected an address such as 02:00:00:00:00:01")),
+      ),
       megabits: z.optional(count.check(z.minimum(1))),
       /** Set for a U-Boot built with CONFIG_TFTP_TSIZE. */
       tftpSize: z.optional(z.boolean()),
       /** Set for a U-Boot built with CONFIG_BOOTP_SERVERIP. */
       keepServer: z.optional(z.boolean()),
+      /** Lets `tftp` stand for `tftpboot`, as on a U-Boot built without `tftpput`. */
+      tftpAlias: z.optional(z.boolean()),
       server: z.optional(address),
       hosts: z.optional(z.array(address)),
       dhcp: z.optional(

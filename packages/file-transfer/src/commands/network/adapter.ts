@@ -121,7 +121,7 @@ export class Adapter {
     const { lan, shell } = this;
     const server = lan.hasServerAt(address) ? await lan.tftp?.() : undefined;
     const carries = (bytes: Uint8Array) => {
-      shell.clock.advance(lan.transitTime(bytes.length));
+      shell.clock.advance(lan.transitTime(bytes.length), "eth_transfer");
       return lan.delivers();
     };
     const receive = async (timeout: number) => {

@@ -7,6 +7,8 @@ import { type BootMenus, pxeBoot, pxeGet } from "./pxe.ts";
 import { type Job, runTransfer } from "./tftp.ts";
 
 export interface NetworkOptions extends AdapterOptions {
+  /** Makes `tftp` a command. In U-Boot it is a short form of `tftpboot`, which works only where there is no `tftpput`. */
+  readonly tftpAlias?: boolean;
   /** Without it there is no `pxe`. */
   readonly menus?: () => Promise<BootMenus>;
 }
@@ -30,13 +32,21 @@ export function createNetwork(lan: Lan, options: NetworkOptions = {}): Network {
   });
   const commands: Command[] = [
     { name: "tftpboot", maxArgs: 3, usage: "load a file over TFTP", help: LOAD_HELP, ...on(tftpboot) },
-    { name: "tftpput", maxArgs: 4, usage: "send memory over TFTP", help: "address size [[server:]file]", ...on(tftpput) },
+    {
+      name: "tftpput",
+      maxArgs: 4,
+      usage: "send memory over TFTP",
+      help: "address size [[server:]file]",
+      ...on(tftpput),
+    },
     { name: "dhcp", maxArgs: 3, usage: "get an address, then load a file over TFTP", help: LEASE_HELP, ...on(dhcp) },
     // A U-Boot that has DHCP speaks it for `bootp` too.
     { name: "bootp", maxArgs: 3, usage: "the same as dhcp", help: LEASE_HELP, ...on(dhcp) },
     { name: "ping", maxArgs: 2, usage: "see whether a host answers", help: "address", ...on(ping) },
   ];
-  const { menus } = options;
+  const { menus, tftpAlias } = options;
+  if (tftpAlias)
+    commands.push({ name: "tftp", maxArgs: 3, usage: "short for tftpboot", help: LOAD_HELP, ...on(tftpboot) });
   if (menus) {
     commands.push({
       name: "pxe",

@@ -26,7 +26,8 @@ async function conclude(adapter: Adapter, job: Job, succeeded: boolean): Promise
 function parseLoad(adapter: Adapter, [first, second]: readonly string[]): { job: Job; named: boolean } {
   const { shell } = adapter;
   resetLoadAddress(adapter);
-  const hasAddress = first !== undefined && (second !== undefined || first === "" || parseWhole(first, 16) !== undefined);
+  const hasAddress =
+    first !== undefined && (second !== undefined || first === "" || parseWhole(first, 16) !== undefined);
   if (hasAddress) shell.loadAddress = shell.parseAddress(first);
   const name = hasAddress ? second : first;
   return { job: { bootFile: unquoted(name ?? shell.env.get("bootfile")) }, named: name !== undefined };
@@ -43,7 +44,10 @@ export async function dhcp(adapter: Adapter, words: readonly string[]): Promise<
   return conclude(adapter, job, await adapter.run(() => true, attempt));
 }
 
-export async function tftpput(adapter: Adapter, [addressText = "", sizeText, name]: readonly string[]): Promise<Status> {
+export async function tftpput(
+  adapter: Adapter,
+  [addressText = "", sizeText, name]: readonly string[],
+): Promise<Status> {
   resetLoadAddress(adapter);
   if (sizeText === undefined) return USAGE;
   const [address, size] = [parseWhole(addressText, 16), parseWhole(sizeText, 16)];

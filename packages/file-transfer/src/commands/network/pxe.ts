@@ -50,7 +50,8 @@ export async function pxeGet(adapter: Adapter, menus: BootMenus): Promise<Status
   const address = parseWhole(required(shell, "pxefile_addr_r") ?? "", 16);
   if (address === undefined) return FAILURE;
   for (const name of menuNames(adapter)) {
-    if (!(await menus.fetchMenu(shell, filesOf(adapter, name !== "default"), `pxelinux.cfg/${name}`, address))) continue;
+    if (!(await menus.fetchMenu(shell, filesOf(adapter, name !== "default"), `pxelinux.cfg/${name}`, address)))
+      continue;
     // U-Boot names `bootfile` here, not the menu that it found.
     shell.print(`Config file '${shell.env.get("bootfile") ?? "<NULL>"}' found\n`);
     return SUCCESS;

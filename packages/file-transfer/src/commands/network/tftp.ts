@@ -38,7 +38,8 @@ function readTuning({ shell, tuning }: Adapter): Omit<TftpRequest, "fileName"> {
   tuning.tftptimeout = Math.max(tuning.tftptimeout, 1000);
   tuning.tftptimeoutcountmax = Math.max(tuning.tftptimeoutcountmax, 0);
   const blockSize = tuning.tftpblocksize & 0xffff;
-  if (blockSize > MAX_BLOCK_SIZE) shell.print(`Capping tftp block size option to ${MAX_BLOCK_SIZE} (was ${blockSize})\n`);
+  if (blockSize > MAX_BLOCK_SIZE)
+    shell.print(`Capping tftp block size option to ${MAX_BLOCK_SIZE} (was ${blockSize})\n`);
   return {
     blockSize: Math.min(blockSize, MAX_BLOCK_SIZE),
     windowSize: tuning.tftpwindowsize & 0xffff,
@@ -59,8 +60,12 @@ function announce(adapter: Adapter, { bootFile, save }: Job): { server: number; 
   }
   const routed = addresses.gatewayip && !adapter.isLocal(server);
   shell.print(`Using ${adapter.device} device\n`);
-  shell.print(`TFTP ${save ? "to" : "from"} server ${formatIp(server)}; our IP address is ${formatIp(addresses.ipaddr)}`);
-  shell.print(`${routed ? `; sending through gateway ${formatIp(addresses.gatewayip)}` : ""}\nFilename '${fileName}'.\n`);
+  shell.print(
+    `TFTP ${save ? "to" : "from"} server ${formatIp(server)}; our IP address is ${formatIp(addresses.ipaddr)}`,
+  );
+  shell.print(
+    `${routed ? `; sending through gateway ${formatIp(addresses.gatewayip)}` : ""}\nFilename '${fileName}'.\n`,
+  );
   return { server, fileName };
 }
 
@@ -101,7 +106,8 @@ export async function transfer(adapter: Adapter, job: Job): Promise<Attempt> {
   const { server, fileName } = announce(adapter, job);
   const what = `'${fileName}'`;
   const room = shell.freeAt(shell.loadAddress);
-  if (!save && room === 0 && !shell.has("tftp-checks-blocks")) return explain(adapter, { reason: "no-room" }, job, what);
+  if (!save && room === 0 && !shell.has("tftp-checks-blocks"))
+    return explain(adapter, { reason: "no-room" }, job, what);
   if (save) shell.print(`Save address: 0x${hex(save.address)}\nSave size:    0x${hex(save.size)}\nSaving: *\b`);
   else shell.print(`Load address: 0x${hex(shell.loadAddress)}\nLoading: *\b`);
 
@@ -143,7 +149,8 @@ export async function transfer(adapter: Adapter, job: Job): Promise<Attempt> {
   }
 
   progress.finish(size, adapter.options.tftpSize ?? false);
-  if (timeouts > 0) shell.report(packetsLost(`${what} got through after ${timeouts} timeout${timeouts > 1 ? "s" : ""}`));
+  if (timeouts > 0)
+    shell.report(packetsLost(`${what} got through after ${timeouts} timeout${timeouts > 1 ? "s" : ""}`));
   job.transferred = size;
   if (size === 0) {
     if (!save) shell.report(emptyFile(`${what} is empty`));

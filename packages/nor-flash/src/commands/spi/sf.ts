@@ -72,7 +72,7 @@ const transfer: Action = async (context, [verb = "", addressText, where, lengthT
   shell.print(`device ${place.index} ${range}\n`);
   if (!admits(context, verb, offset, length)) return FAILURE;
   // U-Boot makes this check of a write's source too, but not of an update's.
-  if (verb !== "update" && shell.freeAt(address) < length) {
+  if (verb !== "update" && shell.has("sf-checks-memory") && shell.freeAt(address) < length) {
     return fail(shell, "ERROR: trying to overwrite reserved memory...\n");
   }
   if (verb === "read") {
