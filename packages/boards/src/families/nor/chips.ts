@@ -8,6 +8,7 @@ import {
   sizeOfRegions,
   spiNorParts,
 } from "@dryboot/nor-flash";
+import type { FindPartition } from "@dryboot/nor-flash/commands";
 import type { Storage } from "@dryboot/register-bus";
 import type { BoardDescription } from "../../description.ts";
 import type { Wiring } from "../../wiring.ts";
@@ -74,4 +75,8 @@ export function mapFlashChip(wiring: Wiring, slot: string, description: FlashDes
   } catch (error) {
     throw error instanceof RangeError ? new InputError(`board ${wiring.description.name}: ${error.message}`) : error;
   }
+}
+
+export function partitionFinder({ parts: { mtd } }: Wiring): FindPartition | undefined {
+  return mtd && ((shell, name) => mtd.findPartition(shell, name, "nor"));
 }

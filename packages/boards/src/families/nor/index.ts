@@ -23,7 +23,8 @@ export const family: Family = {
     const serial = once(async () => (await import("./serial.ts")).serialFlash(wiring, spi));
     parts.spiSockets = async () => (await serial()).sockets;
     wiring.addCommands(async () => [(await serial()).command]);
-    for (const i of spi.keys()) {
+    for (const [i, { mtd = true, partitions }] of spi.entries()) {
+      if (mtd) parts.mtd?.add(async (probe, shell) => (await serial()).mtdDevice(i, probe, shell), partitions);
       // An image that does not fit is refused at once.
       if (host.media?.[`spi${i}`]) (await serial()).chips[i]?.();
     }
