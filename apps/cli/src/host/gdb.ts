@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { type Firmware, GdbStub } from "@dryboot/boards/firmware";
-import { parseListenAddress } from "./listen.ts";
+import { parseListenAddress } from "./network.ts";
 import { writeError } from "./output.ts";
 
 /** Listens for one GDB. The processor stays halted until that GDB lets it go. */
