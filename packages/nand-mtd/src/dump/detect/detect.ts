@@ -6,8 +6,9 @@ import { describeCut } from "../decode.ts";
 import { geometryName, rawPageSize } from "../raw-page.ts";
 import { plural } from "../report.ts";
 import type { Evidence } from "./evidence.ts";
-import { describeGeometries, type LikelyGeometry, likelyGeometries } from "./geometry.ts";
+import { confirmGeometry, describeGeometries, type LikelyGeometry, likelyGeometries } from "./geometry.ts";
 import { candidateOf } from "./layouts.ts";
+import { MAX_PLACEMENTS } from "./placements.ts";
 import { Sample } from "./sample.ts";
 import { type Match, Search } from "./search.ts";
 
@@ -66,9 +67,9 @@ function* searches(sample: Sample, likely: readonly LikelyGeometry[], known: Det
     yield* searchOf(geometry).usualCodes(rank < 2 ? 32 : 8, rank < 2);
     if (rank < 4) yield* searchOf(geometry).namedSchemes();
   }
-  const [best] = likely;
-  if (!best || !(best.repeats || likely.length === 1)) return;
-  yield* searchOf(best).usualCodes(4000, false);
+  const best = likely[0]?.repeats || likely.length === 1 ? likely[0] : confirmGeometry(sample, likely);
+  if (!best) return;
+  yield* searchOf(best).usualCodes(MAX_PLACEMENTS, false);
   yield* searchOf(best).allPolynomials(6);
 }
 

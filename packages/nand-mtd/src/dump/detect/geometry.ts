@@ -47,6 +47,23 @@ export function likelyGeometries({ source, repeats }: Sample, known: Partial<Pag
   return scored.sort((a, b) => b.score - a.score).map(({ geometry }) => geometry);
 }
 
+/**
+ * In a small dump the repeats are too few to stand out. The true geometry still lines up the OOB bytes that stay
+ * erased in every written page; so do its multiples, hence the smallest.
+ */
+export function confirmGeometry(sample: Sample, likely: readonly LikelyGeometry[]): LikelyGeometry | undefined {
+  const bySize = [...likely].sort((a, b) => rawPageSize(a) - rawPageSize(b));
+  return bySize.find((geometry) => {
+    const pages = sample.pages(rawPageSize(geometry));
+    let erasedColumns = 0;
+    for (let i = 0; i < rawPageSize(geometry); i++) {
+      const erased = pages.reduce((count, page) => count + Number(page[i] === 0xff), 0);
+      if (erased >= 0.9 * pages.length) erasedColumns++;
+    }
+    return pages.length >= 4 && erasedColumns > 0 && erasedColumns <= geometry.oobSize;
+  });
+}
+
 /** A sentence about the geometries that a dump may have. */
 export function describeGeometries(source: ByteSource, likely: readonly LikelyGeometry[]): string {
   const describe = (geometry: PageGeometry) => {

@@ -4,6 +4,9 @@ import { namedLayouts } from "./layouts.ts";
 
 const STEP_SIZES = [512, 1024, 256, 2048];
 const MAX_ECC_BYTES = 224;
+const MAX_COVERED = 32;
+/** How many placements are kept for each step size. A large OOB full of noise has tens of millions. */
+export const MAX_PLACEMENTS = 4000;
 
 /** A guess at where the first step's ECC lies. Once a code fits there, the other steps are easy to find. */
 export interface Placement {
@@ -15,7 +18,7 @@ export interface Placement {
 }
 
 export interface Placements {
-  /** Every placement, those that best explain which OOB bytes are in use first. */
+  /** Those that best explain which OOB bytes are in use, the best first. */
   readonly ranked: readonly Placement[];
   /** Those of the named schemes. */
   readonly named: readonly Placement[];
@@ -37,14 +40,25 @@ function usageSums(inUse: Uint8Array, geometry: PageGeometry, stepSize: number, 
   return sums;
 }
 
+type Scored = readonly [Placement, number];
+
+const byScore = ([a, aScore]: Scored, [b, bScore]: Scored) =>
+  bScore - aScore || a.eccBytes - b.eccBytes || a.offset - b.offset;
+
 /** Scores every even spacing of the steps' ECC in the OOB, and keeps the best score of each placement. */
-function scorePlacements(inUse: Uint8Array, geometry: PageGeometry, stepSize: number): [Placement, number][] {
+function scorePlacements(inUse: Uint8Array, geometry: PageGeometry, stepSize: number): Scored[] {
   const { pageSize, oobSize } = geometry;
   const steps = pageSize / stepSize;
-  const best = new Map<number, [Placement, number]>();
+  const best = new Map<number, Scored>();
+  let floor = -Infinity;
   const keep = (offset: number, eccBytes: number, covered: number, score: number) => {
-    const key = (offset * 256 + eccBytes) * 4096 + covered;
-    if (score > (best.get(key)?.[1] ?? -Infinity)) best.set(key, [{ stepSize, offset, eccBytes, covered }, score]);
+    if (score <= floor) return;
+    const key = (offset * 256 + eccBytes) * (MAX_COVERED + 1) + covered;
+    if (score > (best.get(key)?.[1] ?? floor)) best.set(key, [{ stepSize, offset, eccBytes, covered }, score]);
+    if (best.size < 2 * MAX_PLACEMENTS) return;
+    const dropped = [...best].sort(([, a], [, b]) => byScore(a, b)).slice(MAX_PLACEMENTS);
+    floor = dropped[0]?.[1][1] ?? floor;
+    for (const [key] of dropped) best.delete(key);
   };
 
   const scan = (sums: Int32Array, base: number, stride: number, room: number) => {
@@ -55,15 +69,18 @@ function scorePlacements(inUse: Uint8Array, geometry: PageGeometry, stepSize: nu
       for (let step = 0; step < steps; step++) total += sums[i + step * stride] ?? 0;
       return total;
     });
-    for (let eccBytes = 2; eccBytes <= Math.min(stride, room, MAX_ECC_BYTES); eccBytes++) {
+    for (let eccBytes = Math.min(stride, room, MAX_ECC_BYTES); eccBytes >= 2; eccBytes--) {
+      const gap = stride - eccBytes;
+      const mostExplained = Math.min(used, steps * (gap <= MAX_COVERED || steps === 1 ? stride : eccBytes));
+      if (oobSize - used - (used - mostExplained) / 2 <= floor) return;
       for (let offset = 0; offset + eccBytes <= room; offset++) {
         if ((sums[offset + eccBytes] ?? 0) - (sums[offset] ?? 0) < eccBytes * 0.75) continue;
         const explained = (across[offset + eccBytes] ?? 0) - (across[offset] ?? 0);
         // Idle bytes left out speak for a placement, idle bytes taken in against it, and busy bytes left out a little.
         const score = oobSize - used - 3 * (steps * eccBytes - explained) - (used - explained) / 2;
         keep(base + offset, eccBytes, 0, score);
-        const covered = steps === 1 ? offset : stride - eccBytes;
-        if (covered === 0 || covered > Math.min(offset, 32)) continue;
+        const covered = steps === 1 ? offset : gap;
+        if (covered === 0 || covered > Math.min(offset, MAX_COVERED)) continue;
         const busyCovered = (across[offset] ?? 0) - (across[offset - covered] ?? 0);
         keep(base + offset, eccBytes, covered, score + busyCovered / 2 - 0.25 - covered / 64);
       }
@@ -73,7 +90,7 @@ function scorePlacements(inUse: Uint8Array, geometry: PageGeometry, stepSize: nu
   const atTheEnd = usageSums(inUse, geometry, stepSize, 0);
   const widest = Math.floor(oobSize / steps);
   if (steps === 1) scan(atTheEnd, pageSize, oobSize, oobSize);
-  for (let stride = 2; steps > 1 && (steps - 1) * stride < oobSize; stride++) {
+  for (let stride = Math.floor((oobSize - 1) / (steps - 1)); steps > 1 && stride >= 2; stride--) {
     scan(atTheEnd, pageSize, stride, oobSize - (steps - 1) * stride);
     if (stride <= widest) scan(usageSums(inUse, geometry, stepSize, stride), stepSize, stride, stride);
   }
@@ -91,7 +108,7 @@ export function findPlacements(pages: readonly Uint8Array[], geometry: PageGeome
     covered: 0,
   }));
   return {
-    ranked: scored.sort((a, b) => b[1] - a[1]).map(([placement]) => placement),
+    ranked: scored.sort(byScore).map(([placement]) => placement),
     named: named.filter(({ offset }) => inUse[offset] || inUse[offset + 1]),
   };
 }

@@ -9,16 +9,26 @@ export const degreeOf = (polynomial: number): number => 31 - Math.clz32(polynomi
 export const usualPolynomial = (stepSize: number): number =>
   USUAL_POLYNOMIALS[degreeOf(8 * stepSize) + 1 - MIN_DEGREE] ?? 0;
 
-/** Whether the powers of x run through every non-zero element. */
-export function isPrimitive(polynomial: number): boolean {
-  const top = 1 << degreeOf(polynomial);
-  let period = 0;
-  for (let element = 1; period < top; ) {
-    element = (element << 1) ^ (-((element << 1) & top ? 1 : 0) & polynomial);
-    period++;
-    if (element === 1) break;
+function powerOfX(exponent: number, polynomial: number): number {
+  const highest = degreeOf(polynomial) - 1;
+  const timesX = (element: number) => (element << 1) ^ (-(element >> highest) & polynomial);
+  let power = 1;
+  for (let bit = degreeOf(exponent); bit >= 0; bit--) {
+    let square = 0;
+    for (let i = highest; i >= 0; i--) square = timesX(square) ^ (-((power >> i) & 1) & power);
+    power = (exponent >> bit) & 1 ? timesX(square) : square;
   }
-  return period === top - 1;
+  return power;
+}
+
+/** Whether the powers of x run through every non-zero element: they return to 1 after that many, and no divisor of it. */
+export function isPrimitive(polynomial: number): boolean {
+  const order = (1 << degreeOf(polynomial)) - 1;
+  const isPeriod = (length: number) => powerOfX(length, polynomial) === 1;
+  if (!isPeriod(order)) return false;
+  for (let divisor = 3; divisor * divisor <= order; divisor += 2)
+    if (order % divisor === 0 && (isPeriod(divisor) || isPeriod(order / divisor))) return false;
+  return true;
 }
 
 /** GF(2^m), by tables of logarithms to the base α = x. */
