@@ -1,3 +1,4 @@
+import { alignUp } from "@dryboot/bytes";
 import { type BchParameters, bchBytes, bitSwizzle, generatorPolynomial } from "./bch-code.ts";
 import { spanTable } from "./bits.ts";
 import { type Divider, pitchOf, plainDivider } from "./divider.ts";
@@ -9,6 +10,14 @@ import { BEYOND_REPAIR, type StepCode } from "./step-code.ts";
 
 /** Compiling the SIMD kernel costs about as much as dividing this many bytes without it. */
 const BYTES_BEFORE_COMPILING = 128 << 10;
+
+/** Odd syndromes are summed eight at a time, in four words that stay in registers. */
+const GROUP = 8;
+
+function storePair(syndromes: Uint16Array, word: number, pair: number): void {
+  syndromes[4 * word + 1] = pair;
+  syndromes[4 * word + 3] = pair >>> 16;
+}
 
 /** A shortened binary BCH code. With the bit order `msb`, its parity is that of Linux's BCH library. */
 export class Bch implements StepCode {
@@ -32,7 +41,7 @@ export class Bch implements StepCode {
     this.#steps = steps;
     this.#field = new Field(parameters.polynomial);
     this.#generator = generatorPolynomial(this.#field, parameters.strength);
-    this.#locator = new Locator(parameters.strength);
+    this.#locator = new Locator(alignUp(parameters.strength, GROUP));
     this.#roots = new RootFinder(this.#field, parameters.strength);
     this.#syndromeTable = this.#tabulateSyndromes();
     this.#divide = plainDivider(this.#generator, parameters.bitOrder, length);
@@ -42,7 +51,7 @@ export class Bch implements StepCode {
   #tabulateSyndromes(): Int32Array {
     const { strength, bitOrder } = this.#parameters;
     const parityBits = this.#generator.length - 1;
-    const width = (strength + 1) >> 1;
+    const width = alignUp(strength, GROUP) / 2;
     const table = new Int32Array(bchBytes(this.#parameters) * 256 * width);
     for (let place = 0; place < parityBits; place++) {
       const row = width * (256 * (place >> 3) + (1 << ((place & 7) ^ bitSwizzle(bitOrder))));
@@ -63,18 +72,33 @@ export class Bch implements StepCode {
     return this.#divide(messages);
   }
 
+  #sumSyndromes(difference: Uint8Array): void {
+    const { syndromes } = this.#locator;
+    const table = this.#syndromeTable;
+    const width = syndromes.length >> 2;
+    for (let word = 0; word < width; word += GROUP / 2) {
+      let a = 0;
+      let b = 0;
+      let c = 0;
+      let d = 0;
+      for (let i = 0; i < difference.length; i++) {
+        const row = (Math.imul((i << 8) | (difference[i] ?? 0), width) + word) | 0;
+        a ^= table[row] ?? 0;
+        b ^= table[row | 1] ?? 0;
+        c ^= table[row | 2] ?? 0;
+        d ^= table[row | 3] ?? 0;
+      }
+      storePair(syndromes, word, a);
+      storePair(syndromes, word + 1, b);
+      storePair(syndromes, word + 2, c);
+      storePair(syndromes, word + 3, d);
+    }
+  }
+
   locate(difference: Uint8Array, flips: Int32Array): number {
     const { strength, bitOrder } = this.#parameters;
-    const { syndromes, polynomial } = this.#locator;
-    const table = this.#syndromeTable;
-    const width = (strength + 1) >> 1;
-    for (let word = 0; word < width; word++) {
-      let pair = 0;
-      for (let i = 0; i < difference.length; i++) pair ^= table[((i << 8) + (difference[i] ?? 0)) * width + word] ?? 0;
-      syndromes[4 * word + 1] = pair;
-      if (2 * word + 1 < strength) syndromes[4 * word + 3] = pair >>> 16;
-    }
-
+    const { polynomial } = this.#locator;
+    this.#sumSyndromes(difference);
     const count = this.#locator.solve(this.#field, strength);
     if (count === 0) return 0;
     if (count > strength || !this.#roots.find(polynomial, count, flips)) return BEYOND_REPAIR;

@@ -87,27 +87,35 @@ export class PageEcc {
   correct(page: Uint8Array): Correction {
     const messages = this.#messages(page);
     const parities = this.#code.parities(messages);
-    const { steps, eccBytes, stepFlips } = this;
-    const difference = this.#difference;
-    const offsets = this.#eccOffsets;
-    const mask = this.#mask;
+    const { steps, stepFlips } = this;
     let corrected = 0;
     let maxFlips = 0;
     let lostSteps = 0;
-    for (let step = 0, next = 0; step < steps; step++) {
-      let differs = 0;
-      for (let i = 0, at = step * this.#code.pitch; i < eccBytes; i++) {
-        const byte = (parities[at + i] ?? 0) ^ (mask[i] ?? 0) ^ (page[offsets[next++] ?? 0] ?? 0);
-        difference[i] = byte;
-        differs |= byte;
-      }
-      const flips = differs && this.#repair(page, messages, step);
+    for (let step = 0; step < steps; step++) {
+      const flips = this.#compare(page, parities, step) && this.#repair(page, messages, step);
       stepFlips[step] = flips;
       if (flips === BEYOND_REPAIR) lostSteps++;
       else corrected += flips;
       maxFlips = Math.max(maxFlips, flips);
     }
     return corrected + lostSteps === 0 ? CLEAN : { corrected, maxFlips, lostSteps };
+  }
+
+  /** Fills `#difference`, and returns 0 if the stored ECC is the computed one. */
+  #compare(page: Uint8Array, parities: Uint8Array, step: number): number {
+    const difference = this.#difference;
+    const offsets = this.#eccOffsets;
+    const mask = this.#mask;
+    const { eccBytes } = this;
+    const at = step * this.#code.pitch;
+    const first = step * eccBytes;
+    let differs = 0;
+    for (let i = 0; i < eccBytes; i++) {
+      const byte = (parities[(at + i) | 0] ?? 0) ^ (mask[i] ?? 0) ^ (page[offsets[(first + i) | 0] ?? 0] ?? 0);
+      difference[i] = byte;
+      differs |= byte;
+    }
+    return differs;
   }
 
   #repair(page: Uint8Array, messages: Uint8Array, step: number): number {
