@@ -73,9 +73,4 @@ export class Field {
   square(a: number): number {
     return this.exp[2 * (this.log[a] ?? 0)] ?? 0;
   }
-
-  squareRoot(a: number): number {
-    const log = this.log[a] ?? 0;
-    return a && (this.exp[(log + (-(log & 1) & this.order)) >> 1] ?? 0);
-  }
 }
