@@ -63,14 +63,15 @@ function* searches(sample: Sample, likely: readonly LikelyGeometry[], known: Det
     for (const geometry of likely) yield searchOf(geometry).weighAll(candidateOf(geometry, scheme, options));
     return;
   }
-  for (const [rank, geometry] of likely.entries()) {
+  const best = likely[0]?.repeats || likely.length === 1 ? likely[0] : confirmGeometry(sample, likely);
+  for (const [rank, geometry] of [...new Set(best ? [best, ...likely] : likely)].entries()) {
     yield* searchOf(geometry).usualCodes(rank < 2 ? 32 : 8, rank < 2);
     if (rank < 4) yield* searchOf(geometry).namedSchemes();
+    // Where the content shows the geometry, an unusual code is more likely than a third geometry.
+    if (!best || rank !== Math.min(1, likely.length - 1)) continue;
+    yield* searchOf(best).usualCodes(MAX_PLACEMENTS, false);
+    yield* searchOf(best).allPolynomials(6);
   }
-  const best = likely[0]?.repeats || likely.length === 1 ? likely[0] : confirmGeometry(sample, likely);
-  if (!best) return;
-  yield* searchOf(best).usualCodes(MAX_PLACEMENTS, false);
-  yield* searchOf(best).allPolynomials(6);
 }
 
 /** A BCH page of one step is much more likely to be a quarter or a half of a 2 KiB page with its OOB interleaved. */
