@@ -17,11 +17,10 @@ const hashOf = (parent: number, offset: number) => Math.imul(offset ^ Math.imul(
  */
 export class TreeBuilder {
   size = 1;
-  // Untouched pages cost no memory, so these never need to grow.
-  readonly parents = new Int32Array(MAX_NODES);
-  readonly funcs = new Int32Array(MAX_NODES);
+  readonly parents: Int32Array;
+  readonly funcs: Int32Array;
   /** Calls and self time, side by side. */
-  readonly sums = new Float64Array(2 * MAX_NODES);
+  readonly sums: Float64Array;
   /** Whether an exit has named another function than the innermost. */
   unbalanced = false;
   readonly #profile: Profile;
@@ -38,6 +37,11 @@ export class TreeBuilder {
 
   constructor(profile: Profile) {
     this.#profile = profile;
+    // Untouched pages cost no memory, so these never need to grow.
+    const most = Math.min(MAX_NODES, profile.trace.count + 1);
+    this.parents = new Int32Array(most);
+    this.funcs = new Int32Array(most);
+    this.sums = new Float64Array(2 * most);
   }
 
   /** The nodes that are running, outermost first, each with the self time of that last call. */
