@@ -81,11 +81,12 @@ export function reciprocalSquareRoot(b: bigint, precision: Precision): Outcome {
   return isNegative(b) ? invalid(Fpscr.VXSQRT) : exactly(fromNumber(1 / Math.sqrt(toNumber(b))));
 }
 
-/** The result is in the low word. */
+/** The result is in the low word. The high word is undefined: as in QEMU, it extends the sign of all but a NaN. */
 export function toInteger(b: bigint, rounding: number): Outcome {
   const limit = isNegative(b) || isNan(b) ? 0x80000000n : 0x7fffffffn;
   const { value, flags } = roundAt(unpack(b), 0, rounding);
   const magnitude = value.magnitude << BigInt(value.exponent);
-  if (magnitude > limit) return { bits: limit, flags: Fpscr.VXCVI | (isSignalling(b) ? Fpscr.VXSNAN : 0) };
-  return { bits: BigInt.asUintN(32, value.negative ? -magnitude : magnitude), flags };
+  if (isNan(b)) return { bits: limit, flags: Fpscr.VXCVI | (isSignalling(b) ? Fpscr.VXSNAN : 0) };
+  const kept = magnitude > limit ? limit : magnitude;
+  return { bits: BigInt.asUintN(64, value.negative ? -kept : kept), flags: magnitude > limit ? Fpscr.VXCVI : flags };
 }

@@ -1,5 +1,16 @@
 import { divide, multiplyAdd, negate, ONE, reciprocalSquareRoot, toInteger } from "../float/arithmetic.ts";
-import { classify, DOUBLE, isNan, isSignalling, type Precision, SIGN, SINGLE, toNumber } from "../float/format.ts";
+import {
+  classify,
+  DOUBLE,
+  INFINITY,
+  isNan,
+  isSignalling,
+  type Precision,
+  QUIET,
+  SIGN,
+  SINGLE,
+  toNumber,
+} from "../float/format.ts";
 import { Fpscr, INVALID, Rounding, raise, STICKY, summarise } from "../float/fpscr.ts";
 import type { Outcome } from "../float/round.ts";
 import type { Core } from "../model/core.ts";
@@ -17,8 +28,6 @@ interface Operands {
   readonly fpscr: number;
 }
 
-/** The architecture leaves the high word of `mffs` and `fctiw` undefined. The 603 family puts this there. */
-export const INTEGER_HIGH_WORD = 0xfff80000n << 32n;
 export const UNORDERED = 1;
 
 const fpscrOf = (core: Core) => core.regs.get(Cell.FPSCR);
@@ -34,13 +43,14 @@ function setFpscr(core: Core, word: number, value: number): void {
   if (fpscrOf(core) & Fpscr.FEX && core.msr & (Msr.FE0 | Msr.FE1)) throw FLOATING_POINT_ENABLED;
 }
 
-/** With no precision, the result is an integer. */
+/** With no precision, the result is an integer. FPRF is then undefined: as in QEMU, only an invalid one changes it. */
 function deliver(core: Core, word: number, { bits, flags }: Outcome, precision?: Precision): void {
   let fpscr = fpscrOf(core) & ~(Fpscr.FR | Fpscr.FI);
   const suppressed = (flags & INVALID && fpscr & Fpscr.VE) || (flags & Fpscr.ZX && fpscr & Fpscr.ZE);
   if (!suppressed) {
-    core.regs.setFpr(rD(word), precision ? bits : bits | INTEGER_HIGH_WORD);
+    core.regs.setFpr(rD(word), bits);
     if (precision) fpscr = (fpscr & ~Fpscr.FPRF) | (classify(bits, precision) << 12);
+    else if (flags & INVALID) fpscr = (fpscr & ~Fpscr.FPRF) | (classify(INFINITY | QUIET, DOUBLE) << 12);
   }
   setFpscr(core, word, raise(fpscr, flags));
 }
@@ -118,7 +128,7 @@ export const floatInstructions: readonly Instruction[] = [
   compare("fcmpo", 32, true),
 
   floatOp("mffs", X(63, 583, RECORD), "fD", (core, w) => {
-    core.regs.setFpr(rD(w), INTEGER_HIGH_WORD | BigInt(fpscrOf(core) >>> 0));
+    core.regs.setFpr(rD(w), BigInt(fpscrOf(core) >>> 0));
     record(core, w);
   }),
   floatOp("mcrfs", X(63, 64), "crfD,crfS", (core, w) => {

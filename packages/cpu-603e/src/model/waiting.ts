@@ -127,7 +127,8 @@ export class WaitingLoops implements Stateful<WaitingState> {
       const changes = core.activity.changes;
       core.memory.journal = journal;
       core.cycles += stride;
-      if (!this.#turn(path)) {
+      // A turn may start after the read of the time, and then only the next one acts on it.
+      if (!this.#turn(path) || !this.#turn(path)) {
         if (core.activity.changes !== changes) break;
         core.cycles = cycles;
         core.regs.cells.set(registers);

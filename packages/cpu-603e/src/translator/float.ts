@@ -4,7 +4,6 @@ import { type Code, control, f32, f64, i32, i64 } from "@dryboot/wasm-emit";
 import { SIGN } from "../float/format.ts";
 import { ENABLES, Fpscr } from "../float/fpscr.ts";
 import { crfD, RC, rA, rB, rC, rD } from "../isa/fields.ts";
-import { INTEGER_HIGH_WORD } from "../isa/float.ts";
 import { Cell, FPRS } from "../model/layout.ts";
 import { Msr } from "../model/registers.ts";
 import { type Block, type Emitter, type Emitters, int, ZERO } from "./block.ts";
@@ -146,7 +145,7 @@ const toInteger =
     const b = operand(block, "b", rB(w));
     block.bailIf(i32.eqz(f64.lt(f64.abs(b), f64.const(2 ** 31 - 1))));
     const whole = keep(block, "whole", round(b));
-    setFprBits(block, rD(w), i64.or(i64.extend_i32_u(i32.trunc_sat_f64_s(whole)), i64.const(INTEGER_HIGH_WORD)));
+    setFprBits(block, rD(w), i64.trunc_sat_f64_s(whole));
     setFlags(block, w, [b, f64.sub(b, whole)]);
   };
 
