@@ -40,3 +40,8 @@ export const environmentNotSaved = defineFinding("env-not-saved", {
   summary: "`saveenv` could not write its file on FAT. U-Boot says OK all the same.",
   fix: "Free some space on the partition, or run fsck on it.",
 });
+export const gptRewritten = defineFinding("gpt-rewritten", {
+  summary:
+    "`gpt swap`, `rename`, `transpose` and `set-bootable` write a new table, and lose what U-Boot does not hold.",
+  fix: "Check that nothing relies on what is lost, or change the table from Linux.",
+});

@@ -14,6 +14,7 @@ import type { DirectoryEntry, FileSystem } from "../format/file-system.ts";
 import { describeDisk } from "./describe.ts";
 import { type DisksOf, type Mount, regionOf } from "./disks.ts";
 import { load } from "./load.ts";
+import { answer } from "./replies.ts";
 import { outgoing, stopwatch } from "./transfer.ts";
 
 /** What a command does with a mounted file system. It gets the words after the interface and the device. */
@@ -26,13 +27,6 @@ interface Action {
   /** Printed when there is no such file system. */
   readonly unmounted?: string;
   run(shell: Shell, mount: Mount, args: readonly string[]): Status | boolean;
-}
-
-/** Prints a value, or puts it in a variable. */
-export function answer(shell: Shell, value: string, variable: string | undefined): Status {
-  if (variable === undefined) shell.print(`${value}\n`);
-  else shell.env.set(variable, value);
-  return SUCCESS;
 }
 
 const OLD_EXT_KINDS = { directory: "<DIR>", link: "<SYM>", file: "     ", special: "< ? >" };

@@ -5,7 +5,7 @@ import { isUuid } from "../format/fields.ts";
 import type { Partition } from "../format/partitions/partition.ts";
 import { printPartitions, TABLE_NAMES } from "./describe.ts";
 import type { Disks, DisksOf } from "./disks.ts";
-import { answer } from "./files.ts";
+import { answer } from "./replies.ts";
 
 type Verb = (shell: Shell, disks: Disks, args: readonly string[]) => Status;
 

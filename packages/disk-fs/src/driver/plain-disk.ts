@@ -3,7 +3,7 @@ import type { DriverHost } from "../format/device.ts";
 import { SECTOR, SectorMedium, timingOf } from "../model/medium.ts";
 import { Disk, type DiskInterface, type Identity } from "./disk.ts";
 
-type PlainInterface = Exclude<DiskInterface, "mmc">;
+export type PlainInterface = Exclude<DiskInterface, "mmc">;
 
 const TIMINGS = {
   usb: timingOf("usb", 30, 15, 500),

@@ -21,8 +21,8 @@ export const diskDifferences = {
   },
   "file-editing": {
     in: ["2026.07"],
-    about: "There are `rm`, `mkdir` and `mv`.",
-    otherwise: "There are only `fatrm` and `fatmkdir`.",
+    about: "There are `rm`, `mkdir`, `mv` and `write`.",
+    otherwise: "There are only `fatrm`, `fatmkdir` and `read`.",
   },
   "disk-error-wording": {
     in: ["2026.07"],
@@ -43,6 +43,21 @@ export const diskDifferences = {
     in: ["2026.07"],
     about: "There are `part name` and `part set`, and `part start` takes a partition's UUID.",
     otherwise: "There are neither, and it takes a number or a name.",
+  },
+  "gpt-extras": {
+    in: ["2026.07"],
+    about: "There are `gpt transpose` and `gpt set-bootable`, and `gpt swap` keeps types and boot flags.",
+    otherwise: "There are neither, and `gpt swap` and `gpt rename` make every partition plain data.",
+  },
+  "usb-scan-wording": {
+    in: ["2026.07"],
+    about: "`usb start` prints one line for each bus.",
+    otherwise: "It also prints `scanning bus`.",
+  },
+  "ext-write-checks": {
+    in: ["2026.07"],
+    about: "`ext4write` refuses every feature that it does not know, takes a relative path, and keeps a file's mode.",
+    otherwise: "It refuses only `metadata_csum`, and needs an absolute path.",
   },
   "mmc-output": {
     in: ["2026.07"],

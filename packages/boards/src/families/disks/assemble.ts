@@ -74,6 +74,7 @@ export function assemble(wiring: Wiring) {
 
   const commands = (): Command[] => [
     ...diskCommands(disksOf, {
+      interfaces: PLAIN_INTERFACES.filter((name) => description[name]?.length),
       editing: versionDifferences["file-editing"].in.some((version) => version === info.version),
     }),
     ...(slots.length > 0 ? mmcCommands(disksOf) : []),
