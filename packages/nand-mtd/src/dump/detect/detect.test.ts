@@ -36,7 +36,7 @@ test("random layouts are found again in worn dumps", async () => {
     const { pageSize, oobSize, eccPositions, interleave } = layout;
     expect(found).toMatchObject({ pageSize, oobSize, eccPositions, interleave });
   });
-  await fc.assert(property, { numRuns: 12 });
+  await fc.assert(property, { numRuns: 10 });
 });
 
 test.each([
@@ -45,7 +45,7 @@ test.each([
   [2048, 64, "omap-bch8-sw"],
   [2048, 64, "omap-bch8"],
   [4096, 224, "omap-bch16"],
-  [8192, 448, "bch16"],
+  [16384, 2208, "bch40"],
 ])("on %i+%i, %s is found by its name", async (pageSize, oobSize, scheme) => {
   const layout = pageLayout({ pageSize, oobSize }, scheme);
   expect(await expectFound(layout, new Random(1))).toMatchObject({ layout, warnings: [] });

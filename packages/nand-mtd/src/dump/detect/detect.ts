@@ -42,6 +42,8 @@ export interface Undetected {
 export type Detection = Detected | Undetected;
 
 const MAX_GEOMETRIES = 12;
+/** A larger OOB than chips are known to have is slow to search, so it has to be one of the two likeliest. */
+const LARGEST_USUAL_OOB = 2304;
 /** About how many batches the searches yield when none succeeds; most are polynomials. */
 const EXPECTED_BATCHES = 4800;
 
@@ -65,6 +67,7 @@ function* searches(sample: Sample, likely: readonly LikelyGeometry[], known: Det
   }
   const best = likely[0]?.repeats || likely.length === 1 ? likely[0] : confirmGeometry(sample, likely);
   for (const [rank, geometry] of [...new Set(best ? [best, ...likely] : likely)].entries()) {
+    if (rank >= 2 && geometry.oobSize > LARGEST_USUAL_OOB) continue;
     yield* searchOf(geometry).usualCodes(rank < 2 ? 32 : 8, rank < 2);
     if (rank < 4) yield* searchOf(geometry).namedSchemes();
     // Where the content shows the geometry, an unusual code is more likely than a third geometry.

@@ -5,6 +5,8 @@ import { namedLayouts } from "./layouts.ts";
 const STEP_SIZES = [512, 1024, 256, 2048];
 const MAX_ECC_BYTES = 224;
 const MAX_COVERED = 32;
+/** The work grows with the cube of the OOB size. Past this, steps must lie close together or share the OOB evenly. */
+const LARGE_OOB = 1024;
 /** How many placements are kept for each step size. A large OOB full of noise has tens of millions. */
 export const MAX_PLACEMENTS = 4000;
 
@@ -61,6 +63,9 @@ function scorePlacements(inUse: Uint8Array, geometry: PageGeometry, stepSize: nu
     for (const [key] of dropped) best.delete(key);
   };
 
+  const widest = Math.floor(oobSize / steps);
+  const fewestBytes = (stride: number) =>
+    oobSize > LARGE_OOB && stride !== widest ? Math.max(2, stride - MAX_COVERED) : 2;
   const scan = (sums: Int32Array, base: number, stride: number, room: number) => {
     const used = sums[oobSize] ?? 0;
     // `across[i]` adds up `sums` at the same place in every step, which makes each score a subtraction.
@@ -69,7 +74,11 @@ function scorePlacements(inUse: Uint8Array, geometry: PageGeometry, stepSize: nu
       for (let step = 0; step < steps; step++) total += sums[i + step * stride] ?? 0;
       return total;
     });
-    for (let eccBytes = Math.min(stride, room, MAX_ECC_BYTES); eccBytes >= 2; eccBytes--) {
+    for (
+      let eccBytes = Math.min(stride, room, MAX_ECC_BYTES), least = fewestBytes(stride);
+      eccBytes >= least;
+      eccBytes--
+    ) {
       const gap = stride - eccBytes;
       const mostExplained = Math.min(used, steps * (gap <= MAX_COVERED || steps === 1 ? stride : eccBytes));
       if (oobSize - used - (used - mostExplained) / 2 <= floor) return;
@@ -88,9 +97,9 @@ function scorePlacements(inUse: Uint8Array, geometry: PageGeometry, stepSize: nu
   };
 
   const atTheEnd = usageSums(inUse, geometry, stepSize, 0);
-  const widest = Math.floor(oobSize / steps);
   if (steps === 1) scan(atTheEnd, pageSize, oobSize, oobSize);
   for (let stride = Math.floor((oobSize - 1) / (steps - 1)); steps > 1 && stride >= 2; stride--) {
+    if (fewestBytes(stride) > MAX_ECC_BYTES) continue;
     scan(atTheEnd, pageSize, stride, oobSize - (steps - 1) * stride);
     if (stride <= widest) scan(usageSums(inUse, geometry, stepSize, stride), stepSize, stride, stride);
   }
