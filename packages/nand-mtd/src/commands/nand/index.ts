@@ -1,6 +1,7 @@
 import { type Command, FAILURE, parseDecimal, SUCCESS, USAGE } from "@dryboot/ucmd-core";
 import { type Flash, logOf } from "../flash.ts";
 import { refuse } from "../refuse.ts";
+import { bootCommand } from "./boot.ts";
 import { type Action, type NandState, selectDevice } from "./context.ts";
 import { erase } from "./erase.ts";
 import { describeDevice, dump, listBad, watch } from "./inspect.ts";
@@ -76,5 +77,5 @@ export function nandCommands(flash: Flash): Command[] {
     },
   };
   const isOmap = flash.nands.some(({ layout }) => layout.scheme.startsWith("omap-"));
-  return [nand, ...(isOmap ? [eccCommand(flash, state)] : [])];
+  return [nand, bootCommand(flash), ...(isOmap ? [eccCommand(flash, state)] : [])];
 }
