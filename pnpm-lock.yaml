@@ -212,21 +212,18 @@ importers:
       '@dryboot/bytes':
         specifier: workspace:^
         version: link:../bytes
-      '@dryboot/disk-fs':
-        specifier: workspace:^
-        version: link:../disk-fs
-      '@dryboot/nand-mtd':
-        specifier: workspace:^
-        version: link:../nand-mtd
-      '@dryboot/ramoops-pstore':
-        specifier: workspace:^
-        version: link:../ramoops-pstore
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
+      diff:
+        specifier: ^8.0.2
+        version: 8.0.4
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
 
   packages/boot-image:
     dependencies:
@@ -1551,6 +1548,10 @@ packages:
   detect-libc@2.1.2:
     resolution: {integrity: sha512-Btj2BOOO83o3WyH59e8MgXsxEQVcarkUOpEYrubB0urwnN10yQ364rsiByU11nZlqWYZm05i/of7io4mzihBtQ==}
     engines: {node: '>=8'}
+
+  diff@8.0.4:
+    resolution: {integrity: sha512-DPi0FmjiSU5EvQV0++GFDOJ9ASQUVFh5kD+OzOnYdi7n3Wpm9hWWGfB/O2blfHcMVTL5WkQXSnRiK9makhrcnw==}
+    engines: {node: '>=0.3.1'}
 
   dir-glob@3.0.1:
     resolution: {integrity: sha512-WkrWp9GR4KXfKGYzOLmTuGVi1UWFfws377n9cc55/tb6DuqyF6pcQ5AbiHEshaDpY9v6oaSr2XCDidGmMwdzIA==}
@@ -3124,6 +3125,8 @@ snapshots:
   detect-indent@6.1.0: {}
 
   detect-libc@2.1.2: {}
+
+  diff@8.0.4: {}
 
   dir-glob@3.0.1:
     dependencies:

@@ -61,21 +61,26 @@ function parseStub(text: string): [string, number] {
   return [name, Number(status)];
 }
 
-/** The board that the flags ask for. `save` writes `--state`, `--vcd` and `--trace-map`, if they were given. */
-export async function openBoard(flags: BoardFlags): Promise<{ board: Board; save(): Promise<void> }> {
+/** The board that the flags ask for. `save` writes the files that they name. A read-only board changes no file. */
+export async function openBoard(
+  flags: BoardFlags,
+  { readOnly = false } = {},
+): Promise<{ board: Board; save(): Promise<void> }> {
   const description = await findBoard(flags.board);
   const options = {
     ...networkHost(flags),
     media: mediaOf(flags),
-    hostFolder: flags.host === undefined ? undefined : openFolder(flags.host, { writable: true }),
-    tftpFolder: flags.tftp === undefined ? undefined : openFolder(flags.tftp, { writable: true }),
+    hostFolder: flags.host === undefined ? undefined : openFolder(flags.host, { writable: !readOnly }),
+    tftpFolder: flags.tftp === undefined ? undefined : openFolder(flags.tftp, { writable: !readOnly }),
     uboot: flags.uboot === undefined ? undefined : parseVersion(flags.uboot),
     variables: variablesOf(flags),
     stubs: Object.fromEntries((flags.stub ?? []).map(parseStub)),
     maxSteps: flags.maxSteps,
   };
   const folder =
-    flags.state === undefined ? undefined : (await import("./host/state-folder.ts")).openStateFolder(flags.state);
+    flags.state === undefined
+      ? undefined
+      : (await import("./host/state-folder.ts")).openStateFolder(flags.state, readOnly);
   const waveform =
     flags.vcd === undefined ? undefined : (await import("./host/i2c.ts")).waveformHost(description, flags.vcd);
   let traced: readonly MapSymbol[] | undefined;

@@ -6,6 +6,7 @@ import { overlay } from "./overlay.ts";
 import { boardSchema } from "./schema.ts";
 import { YamlFile } from "./yaml-file.ts";
 
+export { size } from "./schema-parts.ts";
 export { boardSchema, YamlFile };
 
 const VERSION = 1;

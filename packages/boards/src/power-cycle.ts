@@ -1,7 +1,7 @@
 import { decodeUtf8 } from "@dryboot/bytes";
 import type { Finding, Report } from "@dryboot/register-bus";
 import { type Ending, type Handoff, type Outcome, ScriptedTerminal, type Status } from "@dryboot/ucmd-core";
-import type { Board, Machine } from "./board.ts";
+import type { Board, Machine, PowerOptions } from "./board.ts";
 import { FindingLog } from "./finding-log.ts";
 
 /** What came of one power-on. Its text is Unicode. */
@@ -41,14 +41,22 @@ export interface PowerCycle {
   observe(body: (machine: Machine) => Promise<Status>): Promise<{ report: RunReport; ending: Ending }>;
 }
 
-export async function startPowerCycle(board: Board, options: RunOptions = {}): Promise<PowerCycle> {
+export async function startPowerCycle(
+  board: Board,
+  options: RunOptions & Pick<PowerOptions, "aside"> = {},
+): Promise<PowerCycle> {
   const printed: string[] = [];
   const terminal = new ScriptedTerminal((text) => {
     printed.push(text);
     options.onOutput?.(text);
   }, options.input);
   let log = new FindingLog(options.onFinding);
-  const machine = await board.powerOn({ terminal, report: (finding) => log.report(finding), warm: options.warm });
+  const machine = await board.powerOn({
+    terminal,
+    report: (finding) => log.report(finding),
+    warm: options.warm,
+    aside: options.aside,
+  });
   options.onPower?.(machine);
   return {
     machine,

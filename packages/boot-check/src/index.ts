@@ -1,1 +1,13 @@
-export {};
+export { type Comparison, compareVersions, formatComparison, type RunEvent } from "./compare.ts";
+export { type LintFile, type LintOptions, lint } from "./lint/lint.ts";
+export { type LintRule, lintRules } from "./lint/rules.ts";
+export { toSarif } from "./lint/sarif.ts";
+export type { Linux, WriteTarget } from "./rig/linux.ts";
+export { Rig, type RigOptions } from "./rig/rig.ts";
+export { Coverage, type FileCoverage } from "./scenario/coverage.ts";
+export { describeCut, parseShard, type Shard } from "./sweep/cuts.ts";
+export { formatSweep, type TimelineRow, timelineRows } from "./sweep/format.ts";
+export type { WriteRun } from "./sweep/recorder.ts";
+export { type Failure, type FailureWindow, mergeSweeps, type Stretch, type SweepReport } from "./sweep/report.ts";
+export { type Replay, Sweep, type SweepOptions, type SweepRunOptions, sweep, type Update } from "./sweep/sweep.ts";
+export type { Verdict } from "./sweep/verdict.ts";

@@ -31,12 +31,13 @@ export interface ShellOptions {
   readonly maxSteps?: number;
 }
 
-/** Follows what the shell runs, for tracing and coverage. A halt skips `leaveCommand`. */
+/** Follows what the shell runs, for tracing and coverage. A halt skips `leaveCommand` and `stepped`. */
 export interface ShellWatcher {
   enterScript?(script: Script): void;
   leaveScript?(script: Script): void;
   enterCommand?(command: Command, argv: readonly string[]): void;
   leaveCommand?(command: Command, status: Status): void;
+  stepping?(script: Script, step: Step): void;
   stepped?(script: Script, step: Step, status: Status): void;
 }
 

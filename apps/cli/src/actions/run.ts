@@ -21,11 +21,15 @@ const tell = (finding: Finding) => writeError(formatFinding(finding));
 /** With `--json` nothing is shown as it happens. */
 const streaming = ({ json }: BoardFlags): RunOptions => (json ? {} : { onOutput: writeConsole, onFinding: tell });
 
-export async function runAction(file: string | undefined, flags: BoardFlags & { commands?: string }): Promise<void> {
+export async function runAction(
+  file: string | undefined,
+  flags: BoardFlags & { commands?: string; compare?: string },
+): Promise<void> {
   if ((file === undefined) === (flags.commands === undefined))
     throw new InputError("give either a script or -c COMMANDS");
   const script =
     file === undefined ? { name: "-c", text: encodeUtf8(flags.commands ?? "") } : readScript(readSmallFile(file), file);
+  if (flags.compare !== undefined) return (await import("./compare.ts")).compareAction(script, flags.compare, flags);
   const { board, save } = await openBoard(flags);
   const report = await runScript(board, script, streaming(flags));
   await save();

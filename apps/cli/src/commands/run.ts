@@ -17,6 +17,7 @@ export function register(program: Command): void {
     .description("run a script and report what it did")
     .argument("[script]", "script text, a boot.scr or a FIT; - for standard input")
     .option("-c, --commands <text>", "run these commands in place of a file")
+    .option("--compare <old,new>", "run it as two versions of U-Boot, and show where they first part")
     .addHelpText(
       "after",
       examples("dryboot run boot.cmd --mmc 0=card.img", "dryboot run -c 'ls mmc 0:1' --mmc 0=card.img"),

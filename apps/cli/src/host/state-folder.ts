@@ -32,10 +32,14 @@ function lock(folder: string): void {
 }
 
 /** `--state DIR`: what the board wrote in earlier runs, and the way to save it again. */
-export function openStateFolder(folder: string): { state: MediaState; save(): Promise<void> } {
-  mkdirSync(folder, { recursive: true });
-  lock(folder);
+export function openStateFolder(folder: string, readOnly = false): { state: MediaState; save(): Promise<void> } {
   const file = join(folder, "media.state");
+  if (readOnly) {
+    if (!existsSync(file)) throw new InputError("no state has been saved in this folder", { file: folder });
+  } else {
+    mkdirSync(folder, { recursive: true });
+    lock(folder);
+  }
   const state = existsSync(file) ? MediaState.decode(readFileSync(file), file) : new MediaState();
   return { state, save: () => writeAtomically(file, (sink) => sink.write(state.encode())) };
 }

@@ -131,12 +131,15 @@ export class Interpreter implements CommandHost {
   /** Runs steps from `from` on. It returns a promise only if one of them has to be waited for. */
   #run(steps: readonly Step[], progress: Progress, from = 0): undefined | Promise<undefined> {
     for (let index = from; index < steps.length; ) {
-      const command = steps[index]?.command;
-      if (!command) {
+      const step = steps[index];
+      const command = step?.command;
+      if (!step || !command) {
         index++;
         continue;
       }
       this.#moveTo(command.start);
+      const script = this.frames[this.frames.length - 1]?.script;
+      if (script) for (const watcher of this.shell.watchers) watcher.stepping?.(script, step);
       const result = command.kind === "simple" ? runWords(this, command.words) : this.#compound(command);
       if (typeof result !== "number") {
         const at = index;
