@@ -41,7 +41,8 @@ install();
 if (task === "start") {
   console.error("Building the command line...");
   pnpm(["--filter", "dryboot", "run", "build"], true);
-  run(process.execPath, rest.length > 0 ? ["apps/cli/dist/dryboot.js", ...rest] : ["examples/tour.mjs"]);
+  const tour = ["--import", "tsx", "--conditions", "dryboot-source", "examples/tour.ts"];
+  run(process.execPath, rest.length > 0 ? ["apps/cli/dist/dryboot.js", ...rest] : tour);
 } else {
   build();
   if (task === "test") pnpm(["exec", "vitest", "run", ...rest]);

@@ -17,12 +17,14 @@ export interface Volume {
   open(path: string): ByteSource | undefined;
   /** Creates or replaces a file, printing what U-Boot's writer prints on failure. Returns whether it did. */
   write(path: string, bytes: Uint8Array): boolean;
+  /** Returns whether the file is gone. */
+  remove(path: string): boolean;
 }
 
 /** The board's disks. */
 export interface Volumes {
-  /** Opens what `load INTERFACE DEV[:PART]` would, printing what U-Boot prints when it cannot. */
-  open(shell: Shell, interfaceName: string, devicePart: string): Promise<Volume | undefined>;
+  /** Opens what `load INTERFACE DEV[:PART]` would, printing what U-Boot prints when it cannot. `asLinux` lifts U-Boot's limits on writing. */
+  open(shell: Shell, interfaceName: string, devicePart: string, options?: { asLinux?: boolean }): Promise<Volume | undefined>;
   /** Every file system of every disk of an interface, in order, starting the controller if need be. Prints nothing. */
   scan(shell: Shell, interfaceName: string): Promise<Volume[]>;
 }

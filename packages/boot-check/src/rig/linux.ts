@@ -89,10 +89,11 @@ export class Linux {
   }
 
   markBad(block: number, device = 0): Promise<void> {
-    return this.#use(async ({ shell, call }) => {
-      await call("nand", "device", String(device));
-      await call("nand", "info");
-      await call("nand", "markbad", hex(block * (shell.env.getHex("nand_erasesize") ?? 0)));
+    return this.#use(async ({ parts }) => {
+      const nand = (await parts.nand?.())?.[device];
+      if (!nand) throw new InputError(`${this.#board.description.name} has no nand${device}`);
+      if (block >= nand.blocks) throw new InputError(`nand${device} has only ${nand.blocks} blocks`);
+      nand.markBad(block);
     });
   }
 

@@ -1,4 +1,4 @@
-import { type Board, type Machine, startPowerCycle } from "@dryboot/boards";
+import { type Board, type Machine, type Parts, startPowerCycle } from "@dryboot/boards";
 import { type ByteSource, decodeUtf8, encodeUtf8, formatSize, InputError, readAt } from "@dryboot/bytes";
 import type { Storage } from "@dryboot/register-bus";
 import type { Shell, Volume } from "@dryboot/ucmd-core";
@@ -15,14 +15,14 @@ const STARTERS: Readonly<Record<string, string>> = { usb: "start", virtio: "scan
 /** The drivers of a second machine on a board's media, for changing them from outside U-Boot. */
 export class Toolbox {
   readonly shell: Shell;
+  readonly parts: Parts;
   readonly #board: Board;
-  readonly #machine: Machine;
   readonly #printed: string[];
 
   private constructor(board: Board, machine: Machine, printed: string[]) {
     this.shell = machine.shell;
     this.#board = board;
-    this.#machine = machine;
+    this.parts = machine.parts;
     this.#printed = printed;
   }
 
@@ -92,7 +92,7 @@ export class Toolbox {
     await this.selectDisk(kind, device);
     this.#printed.length = 0;
     const place = partition === undefined ? device : `${device}${/^[\da-f]+$/.test(partition) ? ":" : "#"}${partition}`;
-    const volume = await this.#machine.parts.volumes?.open(this.shell, kind, encodeUtf8(place), { asLinux: true });
+    const volume = await this.parts.volumes?.open(this.shell, kind, encodeUtf8(place), { asLinux: true });
     if (!volume) throw this.failure(`${disk} has no file system`);
     return volume;
   }

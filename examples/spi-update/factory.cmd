@@ -1,0 +1,2 @@
+sf probe
+load hostfs - ${loadaddr} v1/image.itb && sf update ${loadaddr} 100000 ${filesize} && saveenv
