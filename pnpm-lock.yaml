@@ -117,6 +117,24 @@ importers:
         specifier: ^14.0.0
         version: 14.0.3
 
+  examples:
+    devDependencies:
+      '@dryboot/boards':
+        specifier: workspace:^
+        version: link:../packages/boards
+      '@dryboot/boot-check':
+        specifier: workspace:^
+        version: link:../packages/boot-check
+      '@dryboot/boot-image':
+        specifier: workspace:^
+        version: link:../packages/boot-image
+      '@dryboot/bytes':
+        specifier: workspace:^
+        version: link:../packages/bytes
+      '@dryboot/disk-fs':
+        specifier: workspace:^
+        version: link:../packages/disk-fs
+
   packages/board-io:
     dependencies:
       '@dryboot/bytes':

@@ -5,7 +5,10 @@ import { dryboot, root, scratchFolder } from "#testing";
 import { makeImages } from "./images.ts";
 
 const folder = scratchFolder();
-cpSync(join(root, "examples"), folder, { recursive: true, filter: (path) => !/(node_modules|examples\/images)$/.test(path) });
+cpSync(join(root, "examples"), folder, {
+  recursive: true,
+  filter: (path) => !/(node_modules|examples\/images)$/.test(path),
+});
 makeImages(join(folder, "images"));
 const files = readdirSync(folder, { recursive: true, encoding: "utf8" }).sort();
 

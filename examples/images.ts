@@ -6,6 +6,7 @@ import { release } from "./releases.ts";
 export function makeImages(folder: string): void {
   for (const version of [1, 2]) {
     mkdirSync(join(folder, `v${version}`), { recursive: true });
-    for (const [name, bytes] of Object.entries(release(version))) writeFileSync(join(folder, `v${version}`, name), bytes);
+    for (const [name, bytes] of Object.entries(release(version)))
+      writeFileSync(join(folder, `v${version}`, name), bytes);
   }
 }

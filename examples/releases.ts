@@ -3,7 +3,10 @@ import { Random } from "@dryboot/bytes";
 import { hash } from "@dryboot/bytes/hash";
 
 /** The files of one release for an arm64 board. They pass U-Boot's checks, and hold noise where the code would be. */
-export function release(version: number, kernelSize = 192 << 10): Record<"Image" | "initrd.img" | "board.dtb" | "image.itb", Uint8Array> {
+export function release(
+  version: number,
+  kernelSize = 192 << 10,
+): Record<"Image" | "initrd.img" | "board.dtb" | "image.itb", Uint8Array> {
   const random = new Random(version);
   const kernel = encodeKernelImage(random.bytes(kernelSize - 64));
   const initrd = random.bytes(48 << 10);
@@ -33,7 +36,10 @@ export function release(version: number, kernelSize = 192 << 10): Record<"Image"
       initrd: part("ramdisk", initrd, { os: "linux" }),
       fdt: part("flat_dt", tree),
     },
-    configurations: { default: "main", main: { description: `Release ${version}`, kernel: "kernel", ramdisk: "initrd", fdt: "fdt" } },
+    configurations: {
+      default: "main",
+      main: { description: `Release ${version}`, kernel: "kernel", ramdisk: "initrd", fdt: "fdt" },
+    },
   });
   return { Image: kernel, "initrd.img": initrd, "board.dtb": tree, "image.itb": fit };
 }

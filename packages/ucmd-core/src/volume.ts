@@ -24,7 +24,12 @@ export interface Volume {
 /** The board's disks. */
 export interface Volumes {
   /** Opens what `load INTERFACE DEV[:PART]` would, printing what U-Boot prints when it cannot. `asLinux` lifts U-Boot's limits on writing. */
-  open(shell: Shell, interfaceName: string, devicePart: string, options?: { asLinux?: boolean }): Promise<Volume | undefined>;
+  open(
+    shell: Shell,
+    interfaceName: string,
+    devicePart: string,
+    options?: { asLinux?: boolean },
+  ): Promise<Volume | undefined>;
   /** Every file system of every disk of an interface, in order, starting the controller if need be. Prints nothing. */
   scan(shell: Shell, interfaceName: string): Promise<Volume[]>;
 }

@@ -45,10 +45,11 @@ function judge({ outcome, handoff }: RunReport, { before, after }: Sets): Verdic
   if (after && sameSet(handoff, after)) return { result: "new", outcome };
   const parts = PARTS.flatMap(([part, name]) => {
     const [old, fresh] = [before, after].map((set) => set && digest(set, part) === digest(handoff, part));
-    const age = old ? "old" : fresh ? "new" : handoff[part] ? "damaged" : "missing";
+    const elsewhere = ![before, after].some((set) => set?.[part]?.source === handoff[part]?.source);
+    const age = old ? "old" : fresh ? "new" : !handoff[part] ? "missing" : elsewhere ? "another" : "damaged";
     return old && fresh ? [] : [{ name, age }];
   });
-  const broken = parts.filter(({ age }) => age === "damaged" || age === "missing");
+  const broken = parts.filter(({ age }) => age !== "old" && age !== "new");
   const words = (broken.length > 0 ? broken : parts).map(({ name, age }) => `${age} ${name}`);
   return { result: "failed", outcome, reason: words.join(broken.length > 0 ? ", " : " with ") };
 }

@@ -233,6 +233,7 @@ export class Disks {
       exists: (path) => attempt(this.host, () => files.exists(path)) ?? false,
       open: (path) => attempt(this.host, () => open(path)),
       write: (path, bytes) => this.save(mount, path, sourceOf(bytes)),
+      remove: (path) => files.remove !== undefined && succeeds(this.host, () => files.remove?.(path)),
     };
   }
 
