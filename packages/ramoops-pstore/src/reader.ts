@@ -28,6 +28,7 @@ export interface CrashLogs {
 }
 
 const endOf = ({ zones, offset }: Region) => zones.reduce((end, zone) => end + zone.size, offset);
+const overlap = (a: Region, b: Region) => a.offset < endOf(b) && b.offset < endOf(a);
 
 /** A dump is often of the region alone, or of RAM from address 0. */
 function likelyOffsets(dump: ByteSource, { settings, base }: ReadOptions): number[] {
@@ -105,8 +106,12 @@ function readDump(dump: ByteSource, options: ReadOptions): CrashLogs {
     return regions.flatMap((region) => readRegion(dump, region, unpacker, options.symbols));
   };
   const share = given ? agreement(dump, given) : 0;
-  const others = found.filter((region) => !given || share < 1 || !confirms(region, given));
-  const records = given ? withSalvage(recordsOf([given]), recordsOf(others)) : recordsOf(found);
+  const asGiven = recordsOf(given ? [given] : []);
+  const parityAgrees = given?.parameters.eccSize && !asGiven.some(({ ecc }) => ecc?.badBlocks);
+  const isExplained = (region: Region) =>
+    given && share === 1 && (confirms(region, given) || (parityAgrees && overlap(region, given)));
+  const others = found.filter((region) => !isExplained(region));
+  const records = given ? withSalvage(asGiven, recordsOf(others)) : recordsOf(found);
   const borneOut = given && (share > 0 || records.some(({ salvaged }) => !salvaged)) ? [given] : [];
   const regions = [...borneOut, ...others].map((region) => ({ ...region, given: region === given }));
 

@@ -30,7 +30,7 @@ const PANIC = /^Kernel panic - not syncing: /;
 /** A panic that only follows from an earlier report. */
 const CONSEQUENCE = /Fatal exception|Attempted to kill|Aiee|hung_task|softlockup|panic_on_warn|Oops/;
 const FAULT =
-  /^(BUG: |Unable to handle |kernel BUG at |Oops\b|Internal error: |Unhandled fault|general protection fault|invalid opcode: |divide error: |watchdog: BUG: |INFO: task .* blocked |WARNING: CPU: )/;
+  /^(BUG: |Unable to handle |kernel BUG at |Oops\b(?!#)|Internal error: |Unhandled fault|general protection fault|invalid opcode: |divide error: |watchdog: BUG: |INFO: task .* blocked |WARNING: CPU: )/;
 const END_OF_REPORT = /^---\[ end |^Call [Tt]race:/;
 /** How far a fault's first line may be from its last. */
 const REPORT_LINES = 30;

@@ -1,5 +1,5 @@
 import { alignUp, type ByteSource, toByteString } from "@dryboot/bytes";
-import { powerOfTwoIn, type RamoopsParameters, type Zone, type ZoneKind } from "../format/layout.ts";
+import { PAGE_SIZE, powerOfTwoIn, type RamoopsParameters, type Zone, type ZoneKind } from "../format/layout.ts";
 import { checkHeader, readPadded } from "../format/region.ts";
 import { HEADER_SIZE, SIGNATURE } from "../format/zone.ts";
 import type { Mark } from "./marks.ts";
@@ -54,7 +54,7 @@ export function parametersOf(zones: readonly Zone[], eccSize: number): RamoopsPa
   // Sharing out the room loses less than two bytes for each zone.
   const ftraceSize = ftrace && powerOfTwoIn(ftrace + 2 * of("ftrace").length - 1);
   const least = room("dmesg") + room("console") + ftraceSize + room("pmsg");
-  const wholePages = alignUp(least, 4096);
+  const wholePages = alignUp(least, PAGE_SIZE);
   return {
     memSize: wholePages - least < 2 * dumps.length ? wholePages : least,
     recordSize: powerOfTwoIn(dumps[0]?.size ?? 0),

@@ -1,6 +1,6 @@
-import { type ByteSource, chunksOf, swapBytes } from "@dryboot/bytes";
+import { type ByteSource, chunksOf, isFilledWith, swapBytes } from "@dryboot/bytes";
 import { decodeDumpHeader, MAX_DUMP_HEADER } from "../format/dump-header.ts";
-import { MAX_ZONES } from "../format/layout.ts";
+import { MAX_ZONES, PAGE_SIZE } from "../format/layout.ts";
 import { readPadded } from "../format/region.ts";
 import { HEADER_SIZE, recogniseHeader, SIGNATURE } from "../format/zone.ts";
 
@@ -18,6 +18,7 @@ export const REACH = 16 << 20;
 
 /** Small enough to stay in the processor's cache between the read and the search. */
 const CHUNK = 256 << 10;
+const MAX_SHIFT = 256;
 const MARK_SIZE = HEADER_SIZE + MAX_DUMP_HEADER;
 const SWAPPED = swapBytes(SIGNATURE, 4);
 const [LETTER_B, LETTER_C, LETTER_G, EQUALS] = [0x42, 0x43, 0x47, 0x3d];
@@ -25,12 +26,14 @@ const [LETTER_B, LETTER_C, LETTER_G, EQUALS] = [0x42, 0x43, 0x47, 0x3d];
 /** Finds the next place in a chunk that may hold the signature, or returns the chunk's length. */
 type Sieve = (chunk: Uint8Array, from: number) => number;
 
-/** A region starts on a page, and dump formats put at most a 32-byte header in front, so most words need no look. */
+/** A region starts on a page, which a LiME dump shifts by 32 bytes for each range of RAM. Other words need no look. */
 const aligned: Sieve = (chunk, from) => {
   const words = new Int32Array(chunk.buffer, 0, chunk.length >> 2);
-  for (let i = ((from + 31) >> 5) << 3; i < words.length; i += 8) {
-    const word = words[i];
-    if (word === SIGNATURE || word === SWAPPED) return 4 * i;
+  for (let page = from - (from % PAGE_SIZE); page < chunk.length; page += PAGE_SIZE) {
+    for (let at = page; at < page + MAX_SHIFT; at += 32) {
+      const word = words[at >> 2];
+      if ((word === SIGNATURE || word === SWAPPED) && at >= from) return at;
+    }
   }
   return chunk.length;
 };
@@ -75,13 +78,15 @@ function comb(dump: ByteSource, from: number, to: number, marks: Mark[]): number
   for (let end = to; start < Math.min(end, dump.size) && marks.length < MAX_ZONES; start += CHUNK) {
     const length = Math.min(CHUNK, dump.size - start);
     const bytes = readPadded(dump, start, length + MARK_SIZE);
+    if (isFilledWith(bytes, 0)) continue;
     for (let at = 0; at < length; at++) {
       const mark = mayBeMark(bytes, at) && markAt(bytes.subarray(at, at + MARK_SIZE), start + at);
       if (!mark) continue;
-      // The looser ftrace signature can match across the bytes of a true header.
+      // The looser ftrace signature can match across the bytes of a true header, but every zone's size is even.
       const last = marks.at(-1);
+      const inStep = (mark.offset - (marks.at(-2)?.offset ?? 0)) % 2 === 0;
       if (!last || mark.offset >= last.offset + HEADER_SIZE) marks.push(mark);
-      else if (last.kind === "ftrace" && mark.kind !== "ftrace") marks[marks.length - 1] = mark;
+      else if (last.kind === "ftrace" && (mark.kind !== "ftrace" || inStep)) marks[marks.length - 1] = mark;
       end = mark.offset + REACH;
     }
   }
@@ -90,7 +95,7 @@ function comb(dump: ByteSource, from: number, to: number, marks: Mark[]): number
 
 /**
  * The marks in a dump, in order. A large dump is sifted for a signature, and combed only around those that it has.
- * A `quick` sift misses a region that is not aligned to 32 bytes.
+ * A `quick` sift misses a region that does not start on a page.
  */
 export function findMarks(dump: ByteSource, sift: "quick" | "thorough"): Mark[] {
   const marks: Mark[] = [];

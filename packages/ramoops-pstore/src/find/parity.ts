@@ -8,7 +8,10 @@ export type Extent = Omit<Zone, "kind">;
 
 /** Evidence is counted in bits: chance gives 24 of them once in 16 million tries. */
 export const CONVINCING = 24;
+const CERTAIN = 100;
 const SAMPLE_BLOCKS = 4;
+/** The usual ones first. */
+const ECC_SIZES = new Set([16, 32, ...Array.from({ length: MAX_ECC_SIZE }, (_, i) => i + 1)]);
 
 /** How unlikely it is that noise would be within `errors` bytes of a codeword. */
 function surprise(dataSize: number, eccSize: number, errors: number): number {
@@ -44,9 +47,10 @@ export function detectEccSize(dump: ByteSource, zones: readonly Extent[]): numbe
   const endsBlank = ({ offset, size }: Extent) => new Set(readPadded(dump, offset + size - 8, 8)).size === 1;
   const candidates = zones.filter((zone) => !endsBlank(zone));
   let [best, bestBits] = [0, CONVINCING - 1];
-  for (let eccSize = 1; eccSize <= MAX_ECC_SIZE; eccSize++) {
+  for (const eccSize of ECC_SIZES) {
     const bits = candidates.reduce((sum, zone) => sum + parityEvidence(dump, zone, eccSize), 0);
     if (bits > bestBits) [best, bestBits] = [eccSize, bits];
+    if (bits >= CERTAIN) break;
   }
   return best;
 }

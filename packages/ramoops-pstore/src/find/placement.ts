@@ -21,7 +21,8 @@ function regionAt(dump: ByteSource, offset: number, parameters: RamoopsParameter
   const isShared = (cpus: number) => {
     const size = 2 * Math.floor((whole?.size ?? 0) / cpus / 2);
     if (!whole || capacityOf(size, parameters.eccSize) < 1) return false;
-    for (let cpu = cpus - 1; cpu > 0; cpu--) {
+    // Strong parity can conjure a header out of zeros, so with ECC the first part must end where it should, too.
+    for (let cpu = cpus - 1; cpu >= (parameters.eccSize > 0 ? 0 : 1); cpu--) {
       if (!isSigned(dump, { kind: "ftrace", offset: whole.offset + cpu * size, size }, parameters.eccSize))
         return false;
     }

@@ -1,5 +1,5 @@
 import type { ByteSource } from "@dryboot/bytes";
-import { MAX_REGION_SIZE, MAX_ZONES, powerOfTwoIn } from "../format/layout.ts";
+import { MAX_REGION_SIZE, MAX_ZONES, PAGE_SIZE, powerOfTwoIn } from "../format/layout.ts";
 import type { Region } from "../format/region.ts";
 import { HEADER_SIZE } from "../format/zone.ts";
 import { assignKinds, parametersOf, type Slot } from "./kinds.ts";
@@ -7,11 +7,13 @@ import { findMarks, type Mark, REACH } from "./marks.ts";
 import { CONVINCING, detectEccSize, parityEvidence } from "./parity.ts";
 
 export const MAX_REGIONS = 64;
-const PAGE_SIZE = 4096;
+const PATIENT_TRIES = 6;
 const LEAST_ZONE = 32;
 /** The most zones in a row whose lost signatures are made up for. */
 const MAX_MISSING = 3;
 const POWERS_OF_TWO = Array.from({ length: Math.log2(REACH / 256) + 1 }, (_, i) => 256 << i);
+/** A region's only dump zone takes all the room, which need not be a power of two. */
+const LONE_SIZES = [...POWERS_OF_TWO.map((size) => 1.5 * size), ...[5, 7, 9, 10, 11].map((pages) => pages * PAGE_SIZE)];
 
 const isPowerOfTwo = (size: number) => powerOfTwoIn(size) === size;
 
@@ -24,12 +26,12 @@ class Survey {
   readonly #dump: ByteSource;
   readonly #marks: readonly Mark[];
 
-  /** No zone may start before `floor`. */
-  constructor(dump: ByteSource, marks: readonly Mark[], first: number, floor: number) {
+  /** No zone may start before `floor`. Only a `patient` survey looks for the parity of a zone that has no neighbour. */
+  constructor(dump: ByteSource, marks: readonly Mark[], first: number, floor: number, patient: boolean) {
     this.#dump = dump;
     this.#marks = marks;
     this.next = first;
-    this.eccSize = this.#detectEccSize();
+    this.eccSize = this.#detectEccSize(patient);
     const start = marks[first]?.offset ?? 0;
     for (let offset = start; this.slots.length < MAX_ZONES && offset - start < MAX_REGION_SIZE; ) {
       const slot = this.#slotAt(offset);
@@ -41,7 +43,7 @@ class Survey {
     this.#extendBack(floor);
   }
 
-  #detectEccSize(): number {
+  #detectEccSize(patient: boolean): number {
     const some = this.#marks.slice(this.next, this.next + 6);
     const bounded = some
       .slice(1)
@@ -51,7 +53,7 @@ class Survey {
     const near = bounded.findIndex(({ size }) => size > REACH);
     return (
       detectEccSize(this.#dump, near < 0 ? bounded : bounded.slice(0, near)) ||
-      (near === 0 || bounded.length < 2
+      (patient && (near === 0 || bounded.length < 2)
         ? detectEccSize(
             this.#dump,
             guessed.map((size) => ({ offset, size })),
@@ -63,7 +65,7 @@ class Survey {
   /** The sizes that a zone may well have, smallest first. */
   #sizesAt(offset: number, gap: number): number[] {
     const known = [gap, this.slots[0]?.size ?? 0, this.slots.at(-1)?.size ?? 0, this.#dump.size - offset];
-    const lone = this.slots.length === 0 ? POWERS_OF_TWO.map((size) => 1.5 * size) : [];
+    const lone = this.slots.length === 0 ? LONE_SIZES : [];
     const room = Math.min(REACH, this.#dump.size - offset);
     const sizes = [...known, ...POWERS_OF_TWO, ...lone].filter((size) => size >= LEAST_ZONE && size <= room);
     return [...new Set(sizes)].sort((a, b) => a - b);
@@ -127,7 +129,7 @@ class Survey {
 function surveyAll(dump: ByteSource, marks: readonly Mark[]): Region[] {
   const regions: Region[] = [];
   for (let next = 0, floor = 0, tries = 0; next < marks.length && tries < MAX_REGIONS; tries++) {
-    const survey = new Survey(dump, marks, next, floor);
+    const survey = new Survey(dump, marks, next, floor, tries < PATIENT_TRIES);
     const { slots, eccSize } = survey;
     const [first, last] = [slots[0], slots.at(-1)];
     next = survey.next;

@@ -20,6 +20,7 @@ export interface Zone {
   readonly size: number;
 }
 
+export const PAGE_SIZE = 4096;
 export const MAX_REGION_SIZE = 256 << 20;
 export const MAX_ZONES = 1 << 16;
 
