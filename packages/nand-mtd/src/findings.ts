@@ -64,3 +64,7 @@ export const mtdOffsetHang = defineFinding("mtd-offset-hang", {
   summary: "`mtd read`, `write` and `dump` take every block past the end for bad, and skip them for ever.",
   fix: "Give an offset inside the device or partition. It counts from the partition's start.",
 });
+export const noCleanMarkers = defineFinding("nand-no-clean-markers", {
+  summary: "With most drivers `nand erase clean` writes no JFFS2 clean markers, although it prints that it does.",
+  fix: "Let JFFS2 erase the blocks again at its first mount, or erase them from Linux with `flash_erase -j`.",
+});

@@ -117,12 +117,12 @@ export function nandEnvironment(
 }
 
 export function ubiEnvironment(session: UbiSession, place: UbiEnvironmentPlace): EnvironmentStore {
-  const { partition, volume, redundantVolume, vidOffset = 0 } = place;
+  const { partition, volume, redundantVolume, vidOffset } = place;
   const volumes = redundantVolume === undefined ? [volume] : [volume, redundantVolume];
   const toggle = new ToggledCopy();
 
   const attach = async (shell: Shell) => {
-    const failed = await session.attach(shell, partition, String(vidOffset));
+    const failed = await session.attach(shell, partition, vidOffset ? String(vidOffset) : undefined);
     if (failed) shell.print(`\n** Cannot find mtd partition "${partition}"\n`);
     return !failed;
   };

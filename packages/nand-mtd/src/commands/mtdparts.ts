@@ -43,12 +43,12 @@ function show(shell: Shell, { devices, active }: PartitionList): Status {
 /** Grows a partition by its bad blocks, and by those that follow it, so that the next one starts on a good block. */
 function spreadOne(shell: Shell, whole: Mtd, partition: ListedPartition): ListedPartition {
   const { offset, size, name } = partition;
-  const end = whole.nand ? endOf(whole.pieces(offset, size), size) : offset + size;
-  if (end !== undefined)
-    return { ...partition, size: (whole.pieces(end, 1).find(({ bad }) => !bad)?.offset ?? end) - offset };
-  const left = Math.max(0, whole.size - offset);
-  shell.print(`truncated partition ${name} to ${left} bytes\n`);
-  return { ...partition, size: left };
+  if (!whole.nand) return partition;
+  const end = endOf(whole.pieces(offset, size), size) ?? Math.max(offset, whole.size);
+  const next = whole.pieces(end, 1).find(({ bad }) => !bad)?.offset;
+  // U-Boot says so of any partition with no good block after it, even one that is whole.
+  if (next === undefined) shell.print(`truncated partition ${name} to ${end - offset} bytes\n`);
+  return { ...partition, size: (next ?? end) - offset };
 }
 
 function spread(shell: Shell, list: PartitionList): Status {

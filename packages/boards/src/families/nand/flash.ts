@@ -24,13 +24,14 @@ function makeNand({ host, clock, report, storage, info }: Wiring, described: Nan
   const timing = Object.fromEntries(
     Object.entries(described.microseconds ?? {}).map(([step, time]) => [step, Math.round(time * MICROSECOND)]),
   );
-  const { eccOptions, subpages, badBlockTable } = described;
+  const { eccOptions, subpages, cleanMarkers, badBlockTable } = described;
   const nand = new Nand({
     name,
     spec: { ...described, ...geometryOf(described), timing },
     ecc: eccOf(described),
     eccOptions,
     subpages,
+    cleanMarkers,
     badBlockTable,
     node: info.architecture === "sandbox" ? SANDBOX_NODE : undefined,
     image,

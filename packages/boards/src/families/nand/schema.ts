@@ -58,6 +58,7 @@ const device = z.strictObject({
     }),
   ),
   subpages: z.optional(z.boolean()),
+  cleanMarkers: z.optional(z.boolean()),
   badBlockTable: z.optional(z.enum(["ram", "flash", "flash-no-oob"])),
   /** What the slot's image holds. By default, that is worked out. */
   image: z.optional(z.enum(["raw", "data"])),

@@ -46,7 +46,7 @@ function moveOne(
   return reads ? nand.readPage(mtd.offset + at, data, oob, mode) : nand.writePage(mtd.offset + at, data, oob, mode);
 }
 
-/** Moves `buffer`: the data of every page, then their OOBs. Returns the error, if any, and how much data was moved. */
+/** Moves `buffer`: the data of every page, then their OOBs. Returns the error, if any, and how much of the buffer was moved. */
 function move(shell: Shell, job: Job, buffer: Uint8Array): { result: number; done: number } {
   const { mtd, reads, length, raw, withOob } = job;
   const step = mtd.nand ? mtd.writeSize : length;
@@ -62,7 +62,7 @@ function move(shell: Shell, job: Job, buffer: Uint8Array): { result: number; don
       shell.report(mtdFlipFails(`The page at 0x${hex(at)} of ${mtd.name} was corrected, but fails the read`));
     return { result, done: done + (result === -Errno.EUCLEAN || result === -Errno.EBADMSG ? step : 0) };
   }
-  return { result: 0, done: length };
+  return { result: 0, done: length && length + (length / step) * oobStep };
 }
 
 function printBytes(shell: Shell, bytes: Uint8Array, offset: number): void {
@@ -128,7 +128,7 @@ function run(shell: Shell, job: Job, address: number | undefined): number {
   }
   const buffer = new Uint8Array(size);
   const { result, done } = move(shell, job, buffer);
-  const bytes = result === 0 ? buffer : buffer.subarray(0, done);
+  const bytes = buffer.subarray(0, done);
   const source = `mtd ${mtd.name}${job.offset ? ` 0x${hex(job.offset)}` : ""}`;
   if (address !== undefined) loadFrom(shell, { address, length: bytes.length, source }, (take) => take(bytes));
   else if (result === 0) printDump(shell, job, buffer);

@@ -1,6 +1,7 @@
 import { writeUint } from "@dryboot/bytes";
 import { FAILURE, type Shell, SUCCESS, scanNumber, USAGE } from "@dryboot/ucmd-core";
-import { eraseSkippingBad } from "../../driver/nand/skip-bad.ts";
+import { eraseSkippingBad, writesCleanMarkers } from "../../driver/nand/skip-bad.ts";
+import { noCleanMarkers } from "../../findings.ts";
 import { type Action, findRange } from "./context.ts";
 
 /** How many words say where, for each suffix. */
@@ -52,6 +53,9 @@ export const erase: Action = async (context, [verb = "", ...words]) => {
     quiet: isQuiet(shell),
     cleanMarker: option === "clean" ? cleanMarker(shell) : undefined,
   };
+  if (option === "clean" && !writesCleanMarkers(range.nand)) {
+    shell.report(noCleanMarkers(`No clean markers are written to ${range.nand.name}, whatever U-Boot prints`));
+  }
   shell.budget.moved(range.size);
   const erased = eraseSkippingBad(range.nand, range.offset, range.size, options, log);
   shell.print(erased ? "OK\n" : "ERROR\n");

@@ -28,7 +28,10 @@ export function describeDevice({ io, pool, slots, volumes, meanErases }: Ubi): s
   return `${lines.join("")}UBI: max/mean erase counter: ${pool.maxErases}/${meanErases}\n`;
 }
 
-type Described = Pick<UbiVolume, "id" | "name" | "isStatic" | "lebSize" | "size" | "corrupted" | "skipsCheck"> & {
+type Described = Pick<
+  UbiVolume,
+  "id" | "name" | "isStatic" | "lebSize" | "size" | "corrupted" | "changed" | "skipsCheck"
+> & {
   readonly record: Pick<UbiVolume["record"], "reservedPebs" | "alignment" | "dataPad" | "updateMarker">;
 };
 
@@ -41,10 +44,11 @@ export function printVolumes({ io, volumes }: Ubi): void {
     lebSize: io.lebSize,
     size: TABLE_COPIES * io.lebSize,
     corrupted: false,
+    changed: false,
     skipsCheck: false,
     record: { reservedPebs: TABLE_COPIES, alignment: 1, dataPad: 0, updateMarker: 0 },
   };
-  for (const { id, name, isStatic, lebSize, size, corrupted, skipsCheck, record } of [...volumes, layout]) {
+  for (const { id, name, isStatic, lebSize, size, corrupted, changed, skipsCheck, record } of [...volumes, layout]) {
     const used = Math.ceil(size / lebSize);
     io.log.table("Volume information", 16, {
       vol_id: id,
@@ -57,7 +61,7 @@ export function printVolumes({ io, volumes }: Ubi): void {
       used_ebs: used,
       used_bytes: size,
       // For the table's own volume, U-Boot keeps a count of blocks here.
-      last_eb_bytes: id === LAYOUT_VOLUME ? TABLE_COPIES : size && size - (used - 1) * lebSize,
+      last_eb_bytes: id === LAYOUT_VOLUME ? TABLE_COPIES : size > 0 || changed ? size - (used - 1) * lebSize : 0,
       corrupted: Number(corrupted),
       upd_marker: record.updateMarker,
       skip_check: Number(skipsCheck),

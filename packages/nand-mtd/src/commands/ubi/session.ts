@@ -19,6 +19,8 @@ function parseOffset(text: string): number | undefined {
 /** The one UBI device that U-Boot attaches at a time. Methods print what U-Boot prints, and return its status. */
 export class UbiSession {
   device: Ubi | undefined;
+  /** U-Boot keeps the last offset that was given, for attaches that give none. */
+  #vidOffset = 0;
   readonly #table: MtdTable;
   readonly #quiet: boolean;
   readonly #probe: (shell: Shell) => Promise<void>;
@@ -29,7 +31,7 @@ export class UbiSession {
     this.#probe = probe;
   }
 
-  async attach(shell: Shell, name: string, offsetText = "0"): Promise<Status> {
+  async attach(shell: Shell, name: string, offsetText?: string): Promise<Status> {
     if (this.device?.io.mtd.name === name) return refuse(shell, `UBI partition '${name}' already selected`, SUCCESS);
     this.detach();
     await this.#probe(shell);
@@ -40,8 +42,9 @@ export class UbiSession {
       const hint = "Please check, if the correct MTD partition is used (size big enough?)";
       return refuse(shell, `UBI error: ${reason}\nUBI init error ${errno}\n${hint}`, errno);
     };
-    const vidOffset = parseOffset(offsetText);
+    const vidOffset = offsetText === undefined ? this.#vidOffset : parseOffset(offsetText);
     if (vidOffset === undefined) return fail(`incorrect bytes count: "${offsetText}"`, Errno.EINVAL);
+    this.#vidOffset = vidOffset;
     const number = this.#table.numberOf(mtd);
     shell.budget.moved(mtd.size / 16);
     const error = failureOf(() => {

@@ -20,6 +20,8 @@ export interface NandOptions {
   readonly layout?: PageLayout;
   /** False for a controller that can only program whole pages. */
   readonly subpages?: boolean;
+  /** Whether `nand erase clean` writes its markers. With U-Boot's generic driver it only says that it does. */
+  readonly cleanMarkers?: boolean;
   readonly badBlockTable?: TablePlace;
   readonly node?: MtdDevice["node"];
   readonly report?: Report;

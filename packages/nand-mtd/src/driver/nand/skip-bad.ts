@@ -113,6 +113,9 @@ export interface EraseOptions {
   readonly quiet?: boolean;
 }
 
+export const writesCleanMarkers = (nand: NandDevice): boolean =>
+  nand.options.cleanMarkers === true && nand.freeOobSize >= 8;
+
 /** Erases the blocks of a range that are not bad. As in U-Boot, a block that fails is told of but is no error. */
 export function eraseSkippingBad(
   nand: NandDevice,
@@ -144,7 +147,7 @@ export function eraseSkippingBad(
       continue;
     }
     const erased = at < nand.size ? nand.scrub(at) : -Errno.EINVAL;
-    const marked = !erased && cleanMarker && nand.freeOobSize >= 8 ? nand.writeOob(at, cleanMarker, "auto") : 0;
+    const marked = !erased && cleanMarker && writesCleanMarkers(nand) ? nand.writeOob(at, cleanMarker, "auto") : 0;
     const percent = Math.floor((done * 100) / blocks);
     if (erased || marked) {
       log(`\n${name}: MTD ${erased ? "Erase" : "writeoob"} failure: ${erased || marked}\n`);

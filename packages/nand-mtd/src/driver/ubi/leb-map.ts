@@ -18,8 +18,8 @@ export class LebMap {
   readonly #pool: Pool;
   readonly #volumes: Map<number, Map<number, MappedPeb>>;
   #sequence: number;
-  /** Erasing and moving wait until the attach is over. */
-  #attached = false;
+  /** While the table is `loading`, blocks come straight from the scan. Erasing and moving wait until `attached`. */
+  #phase: "loading" | "resizing" | "attached" = "loading";
 
   constructor(io: UbiIo, pool: Pool, scan: Scan) {
     this.#io = io;
@@ -60,9 +60,10 @@ export class LebMap {
   /** Gives a LEB new contents, trying other blocks if one fails. `data` is whole pages. */
   write(header: LebHeader, data: Uint8Array): void {
     const io = this.#io;
-    if (io.readOnly) throw new UbiError(Errno.EROFS);
+    const early = this.#phase === "loading";
+    if (io.readOnly && !early) throw new UbiError(Errno.EROFS);
     for (let attempt = 0; ; attempt++) {
-      const peb = this.#attached ? this.#pool.take("middling") : this.#pool.takeEarly();
+      const peb = early ? this.#pool.takeEarly() : this.#pool.take("middling");
       const error = failureOf(() => this.#place(peb, header, data));
       if (!error) break;
       if (error.errno !== Errno.EIO || !io.mtd.nand) throw io.giveUp(error);
@@ -82,9 +83,9 @@ export class LebMap {
     this.#work();
   }
 
-  /** Does the work that the attach has left, and from now on does such work at once. */
-  start(): void {
-    this.#attached = true;
+  /** On `attached`, does the work that the attach has left, and from then on does such work at once. */
+  enter(phase: "resizing" | "attached"): void {
+    this.#phase = phase;
     this.#work();
   }
 
@@ -100,7 +101,7 @@ export class LebMap {
 
   /** What Linux leaves to a thread: erasing, scrubbing and wear levelling. */
   #work(): void {
-    if (!this.#attached) return;
+    if (this.#phase !== "attached") return;
     this.#pool.eraseWaiting();
     for (const lebs of this.#volumes.values()) {
       for (const mapped of lebs.values()) {

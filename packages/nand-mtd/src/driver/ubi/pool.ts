@@ -58,6 +58,7 @@ export class Pool {
 
   /** A free block: one of middling wear, or a worn one for data that seldom changes. */
   take(wear: "middling" | "worn"): Peb {
+    while (this.#free.length === 0 && this.#waiting.length > 0 && !this.#io.readOnly) this.eraseWaiting(1);
     const free = this.#free.sort(isLessWorn);
     const [peb] = free.splice(wear === "worn" ? -1 : (free.length - 1) >> 1, 1);
     if (!peb) throw this.#io.log.fail("ubi_wl_get_peb", "no free eraseblocks", Errno.ENOSPC);
@@ -79,9 +80,9 @@ export class Pool {
     this.#waiting.push({ peb, suspect });
   }
 
-  eraseWaiting(): void {
+  eraseWaiting(count = Infinity): void {
     const { log, readOnly } = this.#io;
-    for (const { peb, suspect } of readOnly ? [] : this.#waiting.splice(0)) {
+    for (const { peb, suspect } of readOnly ? [] : this.#waiting.splice(0, count)) {
       const error = failureOf(() => this.#recycle(peb, suspect));
       if (error) reportFailedWork(log, error);
     }

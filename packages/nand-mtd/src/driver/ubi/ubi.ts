@@ -68,9 +68,10 @@ export class Ubi {
         log.error("ubi_attach_mtd_dev", `failed to attach mtd${number}, error ${-error.errno}`);
       throw error;
     }
+    this.#host.map.enter("resizing");
     this.#autoresize();
     this.#announce();
-    this.#host.map.start();
+    this.#host.map.enter("attached");
   }
 
   get volumes(): UbiVolume[] {
@@ -129,6 +130,7 @@ export class Ubi {
 
   #enter(id: number, record: VolumeRecord): UbiVolume | UbiError {
     const volume = new UbiVolume(this.#host, id, record);
+    volume.changed = true;
     this.#volumes[id] = volume;
     const error = failureOf(this.#host.saveTable);
     if (error) this.#volumes[id] = undefined;

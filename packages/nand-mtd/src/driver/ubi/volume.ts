@@ -28,6 +28,8 @@ export class UbiVolume {
   readonly lebSize: number;
   /** Whether it is a static volume that lacks a block or has failed its check. */
   corrupted = false;
+  /** Whether it has been made or written since the attach. */
+  changed = false;
   readonly #host: VolumeHost;
   #staticSize = 0;
   #update: Update | undefined;
@@ -146,6 +148,7 @@ export class UbiVolume {
 
   #finish(total: number): void {
     this.#staticSize = total;
+    this.changed = true;
     this.#setMarker(0);
     this.#update = undefined;
     this.corrupted = this.isStatic && failureOf(() => Array.from(this.read(total, true))) !== undefined;
