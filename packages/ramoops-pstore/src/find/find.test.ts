@@ -57,6 +57,11 @@ test("random layouts are found again, alone or amid other memory", () => {
   );
 });
 
+test("the last zone's size is worked out where the dump zones are uneven", () => {
+  const parameters = { ...PLAIN, memSize: 0x10000, recordSize: 0x4000 };
+  expect(read(crashed(parameters).region)).toMatchObject({ regions: [{ parameters }], warnings: [] });
+});
+
 /** Changes up to `most` bytes in each codeword of each zone. */
 function damage(region, parameters, cpus, most, random) {
   const { eccSize } = parameters;

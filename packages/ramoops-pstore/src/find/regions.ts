@@ -8,6 +8,8 @@ import { CONVINCING, detectEccSize, parityEvidence } from "./parity.ts";
 
 export const MAX_REGIONS = 64;
 const PATIENT_TRIES = 6;
+/** What sharing out a region among its zones may leave unused at its end. */
+const SLACK = 256;
 const LEAST_ZONE = 32;
 /** The most zones in a row whose lost signatures are made up for. */
 const MAX_MISSING = 3;
@@ -108,9 +110,9 @@ class Survey {
     const guesses = [
       shared || kind === "dump" ? previous?.size : undefined,
       used > 0 && isPowerOfTwo(least) && least >= 256 ? least : undefined,
-      stride && rest >= stride && rest < stride + PAGE_SIZE / 16 ? stride : undefined,
-      rest <= REACH && isPowerOfTwo(rest) ? rest : undefined,
-      stride,
+      stride && rest >= stride && rest < stride + SLACK ? stride : undefined,
+      rest <= REACH && rest - powerOfTwoIn(rest) < SLACK ? powerOfTwoIn(rest) : undefined,
+      this.#amongDumps() ? stride : undefined,
     ];
     const size = guesses.find((guess) => guess !== undefined && guess >= least);
     return Math.max(LEAST_ZONE, Math.min(gap, size ?? Math.max(PAGE_SIZE, 2 * powerOfTwoIn(least - 1))));
