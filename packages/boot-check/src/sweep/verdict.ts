@@ -56,6 +56,8 @@ function judge({ outcome, handoff }: RunReport, { before, after }: Sets): Verdic
 
 export interface TrialOptions extends RigOptions {
   readonly boots: number;
+  /** Goes on booting a board that only repeats itself. */
+  readonly plain?: boolean;
   readonly onBoot?: (report: RunReport, number: number) => void;
 }
 
@@ -76,17 +78,32 @@ export async function tryBoots(
     operate: write,
     patch: write,
   }));
-  const rig = new Rig(board, options);
-  for (let number = 1; ; number++) {
+  let commands = "";
+  const rig = new Rig(board, {
+    ...options,
+    onPower(machine) {
+      options.onPower?.(machine);
+      machine.shell.watchers.push({
+        enterCommand(_, argv) {
+          commands += `${argv.join(" ")}\n`;
+        },
+      });
+    },
+  });
+  for (let number = 1, previous = ""; ; number++) {
     const wasWarm = rig.warm;
-    wrote = false;
+    [wrote, commands] = [false, ""];
     const report = await rig.boot();
     options.onBoot?.(report, number);
     const verdict = judge(report, sets);
+    if (verdict.result !== "failed" || number >= options.boots) return { verdict, reads };
     // A watchdog resets a kernel that cannot run, which a counter in a register outlives. Otherwise someone pulls the plug.
     const counted = report.outcome === "handoff" && board.description.bootCount === "register";
     if (report.outcome !== "reset" && !counted) rig.reset("cold");
-    const repeats = !wrote && !wasWarm && !rig.warm;
-    if (verdict.result !== "failed" || number >= options.boots || repeats) return { verdict, reads };
+    // Only RAM and the boot count carry over a warm reset, and a script that counts in them shows it in what it runs.
+    const course = wrote ? "" : `${commands}${report.env.bootcount}${report.console}`;
+    const repeats = !wrote && ((!wasWarm && !rig.warm) || course === previous);
+    if (repeats && !options.plain) return { verdict, reads };
+    previous = course;
   }
 }
