@@ -242,6 +242,10 @@ importers:
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+    devDependencies:
+      '@dryboot/disk-fs':
+        specifier: workspace:^
+        version: link:../disk-fs
 
   packages/boot-image:
     dependencies:

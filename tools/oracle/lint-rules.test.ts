@@ -13,7 +13,7 @@ describeWith(qemuNeeds(), "each lint rule's example, on real U-Boot", () => {
   let uboot;
   beforeAll(() => {
     const scripts = lintRules.map(({ code, example }) => [code, encodeScriptImage(`${example}\n`)]);
-    const files = { initrd: "an initrd", dtb: "dtb", ...Object.fromEntries(scripts) };
+    const files = { initrd: "an initrd", Image: "abc", ...Object.fromEntries(scripts) };
     writeFileSync(disk, readAt(makeDiskImage({ partitions: [{ files, size: 4 << 20 }] })));
   });
   afterAll(() => uboot?.stop());

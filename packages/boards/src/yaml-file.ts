@@ -127,7 +127,8 @@ export class YamlFile {
     }
     if (typeof data !== "number" && typeof data !== "boolean") return data;
     const wanted = schemasAt(schema, path).map(({ _zod: { def } }) => def.type);
-    if (wanted.length === 0 || !wanted.every((type) => type === "string" || type === "enum")) return data;
+    const isText = (type: string) => type === "string" || type === "enum";
+    if (!wanted.some(isText) || !wanted.every((type) => isText(type) || type === "object" || type === "array")) return data;
     const node = this.#document.getIn(path, true);
     return isScalar(node) ? (node.source ?? String(data)) : String(data);
   }

@@ -140,7 +140,8 @@ export class Storage implements ByteSource, Stateful<SavedPages> {
 function tear(kind: StorageOperation["kind"], old: Uint8Array, wanted: Uint8Array, random: Random): Uint8Array {
   const torn = random.bytes(old.length);
   if (kind === "write") {
-    torn.set(wanted.subarray(0, random.below(old.length)));
+    // A long start could hold all that matters in the sector, and pass by luck.
+    torn.set(wanted.subarray(0, random.below(Math.ceil(old.length / 8))));
     return torn;
   }
   return torn.map((arrived, i) => ((wanted[i] ?? 0) & arrived) | ((old[i] ?? 0) & ~arrived));

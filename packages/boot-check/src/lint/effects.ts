@@ -18,6 +18,8 @@ import {
   type Value,
 } from "./state.ts";
 
+const MAX_TEXT = 0x4000;
+
 /** A variable set to some text, which may be a copy of another one. */
 export function textValue(
   { state, site, words }: Pick<Call, "state" | "site" | "words">,
@@ -27,6 +29,7 @@ export function textValue(
   const copied = words.length === 2 ? soleVariable(words[1]) : undefined;
   if (copied) return { ...lookUp(state, copied), inEnvironment: true };
   if (text === "") return { ...UNSET, open: false };
+  if (text.length > MAX_TEXT) return { ...SOMETHING, inEnvironment: true };
   const units = [linesFrom(site.file, spell(text), site.line, name)];
   return { texts: [text], open: false, mayBeUnset: false, inEnvironment: true, units };
 }

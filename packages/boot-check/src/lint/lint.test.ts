@@ -17,7 +17,8 @@ test.each(lintRules.map((rule) => [rule.code, rule]))("%s is found in its exampl
 
 describe("lint finds", () => {
   test.each([
-    ["load mmc 0 $loadaddr a &&\n  bootm || run bootcmd", ["1 and-or"]],
+    ["load mmc 0 $loadaddr a && bootm || run bootcmd", ["1 and-or"]],
+["test -e mmc 0 a &&\n  echo found", ["1 and-or"]],
     ["if test -e mmc 0 a && test -e mmc 0 b || true; then echo; fi", ["1 and-or"]],
     ["setenv v 'a b'\ntest $v = a", ["2 test-operand"]],
     ['test -n "$v" && setenv w 1\ntest $w -gt 0', ["2 test-operand"]],
@@ -31,7 +32,7 @@ describe("lint finds", () => {
     ["echo a | cat", ["1 syntax-error"]],
     ["env import –t $loadaddr", ["1 typographic"]],
     ["\ufeffecho a\r\n", ["1 text-encoding", "1 text-encoding"]],
-    ["load mmc 0 $ramdisk_addr_r i && load mmc 0 $fdt_addr_r t &&\n booti $kernel_addr_r $ramdisk_addr_r:$filesize $fdt_addr_r", ["2 stale-filesize"]],
+    ["load mmc 0 $ramdisk_addr_r i && load mmc 0 $fdt_addr_r t && booti $kernel_addr_r $ramdisk_addr_r:$filesize $fdt_addr_r", ["1 stale-filesize"]],
     ["tftp $loadaddr u-boot.bin\nsf probe\nsf erase 0 +$filesize", ["1 unchecked-load"]],
     ["setenv get 'tftp $loadaddr k'\nrun get\nbootm", ["1 unchecked-load"]],
     ["step='echo a'\nrun step", ["2 undefined-run"]],
@@ -54,7 +55,7 @@ describe("lint passes", () => {
     "test -n $v; test $v != a; test $? -eq 0; test ${v:-1} = 1",
     "setenv i 0; while test $i -lt 5; do setexpr i $i + 1; done",
     "setenv n 3; while test $n -gt 0; do setexpr n $n - 1; done",
-    'setexpr bit *0x100 \\\\& 1; test "$bit" -eq 1',
+    'setexpr bit *0x100 \\& 1; test "$bit" -eq 1',
     "setenv a 1 && test -e mmc 0 a || echo none",
     "echo '\"' \"two words\" # don't\nsetenv s 'echo a\n echo b'",
     "if load mmc 0 $loadaddr a; then setenv ok 1; fi\ntest \"$ok\" = 1 && bootm $loadaddr",

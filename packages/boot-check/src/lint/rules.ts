@@ -15,7 +15,7 @@ type About = Pick<LintRule, "summary" | "fix" | "example" | "prints" | "mended">
 const rule = (code: string, about: About): LintRule => Object.assign(defineFinding(code, about), about);
 
 export const andOr = rule("and-or", {
-  summary: "`a && b || c` never runs `c` when `a` fails: a short circuit skips to the next `;`.",
+  summary: "`a && b || c` never runs `c` when `a` fails: a short circuit skips to the next `;`. Nor does a chain go on after a line end.",
   fix: "Write `if a && b; then true; else c; fi`.",
   example: "setenv r nothing\nfalse && setenv r booted || setenv r recovery\necho ran $r",
   prints: "ran nothing",
@@ -75,10 +75,10 @@ export const staleFilesize = rule("stale-filesize", {
   summary: "`$filesize` is used for one file after a later command has set it for another.",
   fix: "Keep the size in a variable of its own, straight after the load.",
   example:
-    "load virtio 0 $ramdisk_addr_r initrd\nload virtio 0 $fdt_addr_r dtb\ncrc32 $ramdisk_addr_r $filesize\necho size $filesize",
+    "load virtio 0 $ramdisk_addr_r initrd\nload virtio 0 $kernel_addr_r Image\ncrc32 $ramdisk_addr_r $filesize\necho size $filesize",
   prints: "size 3",
   mended:
-    "load virtio 0 $ramdisk_addr_r initrd\nsetenv size $filesize\nload virtio 0 $fdt_addr_r dtb\ncrc32 $ramdisk_addr_r $size",
+    "load virtio 0 $ramdisk_addr_r initrd\nsetenv size $filesize\nload virtio 0 $kernel_addr_r Image\ncrc32 $ramdisk_addr_r $size",
 });
 
 export const uncheckedLoad = rule("unchecked-load", {

@@ -5,7 +5,7 @@ import { assign, expand, type Flow, type Load, SOMETHING, type State, spell, unk
 /** Commands that load a file, and which argument is the address. */
 const LOADERS = new Map([
   ...["load", "fatload", "ext2load", "ext4load", "sqfsload", "erofsload", "zfsload"].map((name) => [name, 2] as const),
-  ...["tftpboot", "ubifsload", "nfs", "wget", "loadb", "loadx", "loady"].map((name) => [name, 0] as const),
+  ...["tftp", "tftpboot", "ubifsload", "nfs", "wget", "loadb", "loadx", "loady"].map((name) => [name, 0] as const),
 ]);
 const SETS_FILESIZE = /^(size|fatsize|ext4size|unzip|lzmadec|unlz4|imxtract|env export)\b/;
 export const BOOTS = /^(boot[imz]|bootefi|bootelf|zboot|go)$/;

@@ -13,7 +13,11 @@ const nameOf = ({ command }: Step) => (command?.kind === "simple" ? literal(comm
 function checkChains(steps: readonly Step[], tell: Tell): void {
   /** The first command of this chain whose failure skips the rest of it. */
   let guard: Step | undefined;
-  for (const step of steps) {
+  for (const [i, step] of steps.entries()) {
+    if (step.operator !== ";" && step.command && !steps[i + 1]?.command) {
+      const message = `The line ends after \`${step.operator}\`, so the next line runs whatever comes of this one`;
+      tell(andOr(message, "Keep the chain on one line, or use `if`."), step.command.start.offset);
+    }
     if (step.operator === "&&" && step.command && !CANNOT_FAIL.has(nameOf(step) ?? "")) guard ??= step;
     if (step.operator === "||" && guard?.command) {
       const name = nameOf(guard);
