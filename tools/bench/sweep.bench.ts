@@ -30,18 +30,50 @@ saveenv
 function sweep(scratch: string, size: number, inPlace = false) {
   const folder = join(scratch, `${size}-${inPlace}`);
   mkdirSync(folder);
-  const files = { "board.yaml": BOARD, Image1: release(1, size).Image, Image2: release(2, size).Image, factory: install(1, "2000"), update: install(2, inPlace ? "2000" : "100000") };
+  const files = {
+    "board.yaml": BOARD,
+    Image1: release(1, size).Image,
+    Image2: release(2, size).Image,
+    factory: install(1, "2000"),
+    update: install(2, inPlace ? "2000" : "100000"),
+  };
   for (const [name, contents] of Object.entries(files)) writeFileSync(join(folder, name), contents);
   const dryboot = (command: string, status: number, ...more: string[]) =>
-    measureProcess([process.execPath, executable, command, "--board", join(folder, "board.yaml"), "--host", folder, "--state", join(folder, "state"), ...more], status);
+    measureProcess(
+      [
+        process.execPath,
+        executable,
+        command,
+        "--board",
+        join(folder, "board.yaml"),
+        "--host",
+        folder,
+        "--state",
+        join(folder, "state"),
+        ...more,
+      ],
+      status,
+    );
   dryboot("run", 0, join(folder, "factory"));
-  const { stdout, ...cost } = dryboot("sweep", inPlace ? 1 : 0, "--update", join(folder, "update"), "--jobs", "1", "--json");
+  const { stdout, ...cost } = dryboot(
+    "sweep",
+    inPlace ? 1 : 0,
+    "--update",
+    join(folder, "update"),
+    "--jobs",
+    "1",
+    "--json",
+  );
   return { ...cost, cuts: Number(JSON.parse(stdout).cuts) };
 }
 
 export async function run(scratch: string): Promise<Figure[]> {
   const relaunch = await medianTime(5, async () => (await RealUboot.start()).stop());
-  const [small, large, inPlace] = [sweep(scratch, Math.round(1.6 * 2048) * 512), sweep(scratch, 16 * MIB), sweep(scratch, MIB, true)];
+  const [small, large, inPlace] = [
+    sweep(scratch, Math.round(1.6 * 2048) * 512),
+    sweep(scratch, 16 * MIB),
+    sweep(scratch, MIB, true),
+  ];
   const perCut = (what: string, { milliseconds, cuts }: typeof large) => ({
     what: `${what}: ${cuts} cuts in ${(milliseconds / 1000).toFixed(1)} s`,
     dryboot: `${((1000 * milliseconds) / cuts).toFixed(0)} µs a cut`,
@@ -50,9 +82,27 @@ export async function run(scratch: string): Promise<Figure[]> {
   });
   const growth = large.milliseconds / small.milliseconds;
   return [
-    { ...perCut("Sweep of a 16 MiB A/B update", large), target: "5000x", met: relaunch * large.cuts >= 5000 * large.milliseconds },
-    { what: "Its peak memory", dryboot: `${large.peakMegabytes.toFixed(0)} MB`, target: "512 MB", met: large.peakMegabytes < 512 },
-    { what: "Its time, over a tenth of the update", dryboot: `${growth.toFixed(1)}x`, target: "about 10x or less", met: growth < 12 },
-    { ...perCut("Sweep of a 1 MiB update in place, where each cut needs a boot", inPlace), target: "500x", met: relaunch * inPlace.cuts >= 500 * inPlace.milliseconds },
+    {
+      ...perCut("Sweep of a 16 MiB A/B update", large),
+      target: "5000x",
+      met: relaunch * large.cuts >= 5000 * large.milliseconds,
+    },
+    {
+      what: "Its peak memory",
+      dryboot: `${large.peakMegabytes.toFixed(0)} MB`,
+      target: "512 MB",
+      met: large.peakMegabytes < 512,
+    },
+    {
+      what: "Its time, over a tenth of the update",
+      dryboot: `${growth.toFixed(1)}x`,
+      target: "about 10x or less",
+      met: growth < 12,
+    },
+    {
+      ...perCut("Sweep of a 1 MiB update in place, where each cut needs a boot", inPlace),
+      target: "500x",
+      met: relaunch * inPlace.cuts >= 500 * inPlace.milliseconds,
+    },
   ];
 }

@@ -128,7 +128,8 @@ export class YamlFile {
     if (typeof data !== "number" && typeof data !== "boolean") return data;
     const wanted = schemasAt(schema, path).map(({ _zod: { def } }) => def.type);
     const isText = (type: string) => type === "string" || type === "enum";
-    if (!wanted.some(isText) || !wanted.every((type) => isText(type) || type === "object" || type === "array")) return data;
+    if (!wanted.some(isText) || !wanted.every((type) => isText(type) || type === "object" || type === "array"))
+      return data;
     const node = this.#document.getIn(path, true);
     return isScalar(node) ? (node.source ?? String(data)) : String(data);
   }

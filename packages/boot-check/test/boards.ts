@@ -10,9 +10,20 @@ export const kernel = (version, sectors = 4) => encodeKernelImage(new Random(ver
 
 /** The same with a CRC, which `bootm` checks. */
 export const uImage = (version, sectors = 4) =>
-  encodeLegacyImage(encodeKernelImage(new Random(version).bytes(512 * sectors - 128)), { arch: "arm64", load: 0x5000_0000, time: version });
+  encodeLegacyImage(encodeKernelImage(new Random(version).bytes(512 * sectors - 128)), {
+    arch: "arm64",
+    load: 0x5000_0000,
+    time: version,
+  });
 
-export const tree = (version) => encodeTree({ "#address-cells": 2, "#size-cells": 2, model: `v${version}`, noise: new Random(version).bytes(300), chosen: {} });
+export const tree = (version) =>
+  encodeTree({
+    "#address-cells": 2,
+    "#size-cells": 2,
+    model: `v${version}`,
+    noise: new Random(version).bytes(300),
+    chosen: {},
+  });
 
 export const files = { k1: kernel(1), k2: kernel(2), u1: uImage(1), u2: uImage(2), t1: tree(1), t2: tree(2) };
 
@@ -25,7 +36,10 @@ export function emmcBoard(defaults, { redundant = true, ...more } = {}, options 
     store: { type: "mmc", offset: 0x10000, redundantOffset: redundant ? 0x20000 : undefined },
     defaults: { k: "40400000", t: "48000000", ...defaults },
   };
-  return new Board({ ...base, mmc: [{ type: "emmc", size: 8 << 20 }], environment, ...more }, { hostFolder: folderOf(files), ...options });
+  return new Board(
+    { ...base, mmc: [{ type: "emmc", size: 8 << 20 }], environment, ...more },
+    { hostFolder: folderOf(files), ...options },
+  );
 }
 
 /** A scenario whose files are in memory. A value that is no bytes or text is a folder. */

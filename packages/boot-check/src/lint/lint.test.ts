@@ -8,17 +8,22 @@ import { text } from "../../test/boards.ts";
 import { lint, lintRules, toSarif } from "../index.ts";
 
 const found = async (contents, name = "boot.cmd", options = {}) =>
-  (await lint([{ name, bytes: typeof contents === "string" ? text(contents) : contents }], options)).map(({ code, line }) => `${line} ${code}`);
+  (await lint([{ name, bytes: typeof contents === "string" ? text(contents) : contents }], options)).map(
+    ({ code, line }) => `${line} ${code}`,
+  );
 
-test.each(lintRules.map((rule) => [rule.code, rule]))("%s is found in its example, and not once that is mended", async (code, rule) => {
-  expect((await found(rule.example)).map((finding) => finding.split(" ")[1])).toEqual([code]);
-  expect(await found(rule.mended)).toEqual([]);
-});
+test.each(lintRules.map((rule) => [rule.code, rule]))(
+  "%s is found in its example, and not once that is mended",
+  async (code, rule) => {
+    expect((await found(rule.example)).map((finding) => finding.split(" ")[1])).toEqual([code]);
+    expect(await found(rule.mended)).toEqual([]);
+  },
+);
 
 describe("lint finds", () => {
   test.each([
     ["load mmc 0 $loadaddr a && bootm || run bootcmd", ["1 and-or"]],
-["test -e mmc 0 a &&\n  echo found", ["1 and-or"]],
+    ["test -e mmc 0 a &&\n  echo found", ["1 and-or"]],
     ["if test -e mmc 0 a && test -e mmc 0 b || true; then echo; fi", ["1 and-or"]],
     ["setenv v 'a b'\ntest $v = a", ["2 test-operand"]],
     ['test -n "$v" && setenv w 1\ntest $w -gt 0', ["2 test-operand"]],
@@ -32,7 +37,10 @@ describe("lint finds", () => {
     ["echo a | cat", ["1 syntax-error"]],
     ["env import –t $loadaddr", ["1 typographic"]],
     ["\ufeffecho a\r\n", ["1 text-encoding", "1 text-encoding"]],
-    ["load mmc 0 $ramdisk_addr_r i && load mmc 0 $fdt_addr_r t && booti $kernel_addr_r $ramdisk_addr_r:$filesize $fdt_addr_r", ["1 stale-filesize"]],
+    [
+      "load mmc 0 $ramdisk_addr_r i && load mmc 0 $fdt_addr_r t && booti $kernel_addr_r $ramdisk_addr_r:$filesize $fdt_addr_r",
+      ["1 stale-filesize"],
+    ],
     ["tftp $loadaddr u-boot.bin\nsf probe\nsf erase 0 +$filesize", ["1 unchecked-load"]],
     ["setenv get 'tftp $loadaddr k'\nrun get\nbootm", ["1 unchecked-load"]],
     ["step='echo a'\nrun step", ["2 undefined-run"]],
@@ -58,7 +66,7 @@ describe("lint passes", () => {
     'setexpr bit *0x100 \\& 1; test "$bit" -eq 1',
     "setenv a 1 && test -e mmc 0 a || echo none",
     "echo '\"' \"two words\" # don't\nsetenv s 'echo a\n echo b'",
-    "if load mmc 0 $loadaddr a; then setenv ok 1; fi\ntest \"$ok\" = 1 && bootm $loadaddr",
+    'if load mmc 0 $loadaddr a; then setenv ok 1; fi\ntest "$ok" = 1 && bootm $loadaddr',
     "load mmc 0 $loadaddr a || reset\nbootm $loadaddr",
     "load mmc 0 $loadaddr uEnv.txt\nenv import -t $loadaddr $filesize\nrun uenvcmd\nnand erase.chip",
     "load mmc 0 $fdt_addr_r t && load mmc 0 $ramdisk_addr_r i && booti $kernel_addr_r $ramdisk_addr_r:$filesize $fdt_addr_r",
@@ -82,20 +90,44 @@ describe("lint reads", () => {
   });
 
   test("environment text and images, following run with what the caller has set", async () => {
-    const variables = ["dfu_alt_info=mmc 0=a raw 0 1;b part 0 1", "pick=test $slot = a && \\\n run go", "bootcmd=setenv slot a; run pick", "other=test $slot = b"];
+    const variables = [
+      "dfu_alt_info=mmc 0=a raw 0 1;b part 0 1",
+      "pick=test $slot = a; \\\n run go",
+      "bootcmd=setenv slot a; run pick",
+      "other=test $slot = b",
+    ];
     expect(await found(variables.join("\n"), "uEnv.txt")).toEqual(["3 undefined-run", "5 test-operand"]);
-    expect(await found(encodeEnvironment([["bootcmd", "run go"]], { size: 256, redundant: false }), "env.bin")).toEqual(["1 undefined-run"]);
+    expect(await found(encodeEnvironment([["bootcmd", "run go"]], { size: 256, redundant: false }), "env.bin")).toEqual(
+      ["1 undefined-run"],
+    );
   });
 
   test("a .env file, on both sides of its conditions", async () => {
-    const lines = ["/* it's a", "   comment */", "bootcmd=", "\techo a;", "#ifdef CONFIG_X", "\trun x;", "#else", "\trun y;", "#endif", "bootcmd+= run z", "z=true"];
+    const lines = [
+      "/* it's a",
+      "   comment */",
+      "bootcmd=",
+      "\techo a;",
+      "#ifdef CONFIG_X",
+      "\trun x;",
+      "#else",
+      "\trun y;",
+      "#endif",
+      "bootcmd+= run z",
+      "z=true",
+    ];
     expect(await found(lines.join("\n"), "board.env")).toEqual(["6 undefined-run", "8 undefined-run"]);
     expect(await found(["#include <env/x.env>", ...lines].join("\n"), "board.env")).toEqual([]);
   });
 
   test("several files as one board's", async () => {
-    const files = [{ name: "boot.cmd", bytes: text("run setup") }, { name: "env.txt", bytes: text("a=1\nsetup=setevn b") }];
-    expect(await lint(files)).toMatchObject([{ file: "env.txt", line: 2, code: "unknown-command", fix: "Did you mean `setenv`?" }]);
+    const files = [
+      { name: "boot.cmd", bytes: text("run setup") },
+      { name: "env.txt", bytes: text("a=1\nsetup=setevn b") },
+    ];
+    expect(await lint(files)).toMatchObject([
+      { file: "env.txt", line: 2, code: "unknown-command", fix: "Did you mean `setenv`?" },
+    ]);
   });
 });
 
@@ -107,14 +139,29 @@ test("a board says which commands and which version to expect", async () => {
 
 test("SARIF names the rule, the file and the line", async () => {
   const { runs } = toSarif(await lint([{ name: "my dir/a.cmd", bytes: text("\nrun a") }]), "1");
-  expect(runs[0].results).toMatchObject([{ ruleId: "undefined-run", locations: [{ physicalLocation: { artifactLocation: { uri: "my%20dir/a.cmd" }, region: { startLine: 2 } } }] }]);
+  expect(runs[0].results).toMatchObject([
+    {
+      ruleId: "undefined-run",
+      locations: [{ physicalLocation: { artifactLocation: { uri: "my%20dir/a.cmd" }, region: { startLine: 2 } } }],
+    },
+  ]);
   expect(runs[0].tool.driver.rules).toHaveLength(lintRules.length);
 });
 
 test("any text gives findings or a clear error", async () => {
-  const words = "if then elif else fi for in while do done ; \n \n && || ' \" $a ${b} a b a=1 run setenv setexpr test -z -gt = load bootm exit # \\ + 1 $filesize".split(" ");
+  const words =
+    "if then elif else fi for in while do done ; \n \n && || ' \" $a ${b} a b a=1 run setenv setexpr test -z -gt = load bootm exit # \\ + 1 $filesize".split(
+      " ",
+    );
   const scripts = fc.array(fc.constantFrom(...words), { maxLength: 40, size: "max" }).map((list) => list.join(" "));
-  await fc.assert(fc.asyncProperty(scripts, fc.constantFrom("a.cmd", "a.env", "a.txt"), async (script, name) => void (await found(script, name))), { numRuns: 300 });
+  await fc.assert(
+    fc.asyncProperty(
+      scripts,
+      fc.constantFrom("a.cmd", "a.env", "a.txt"),
+      async (script, name) => void (await found(script, name)),
+    ),
+    { numRuns: 300 },
+  );
   await expect(found(`${"if true; then ".repeat(5000)}echo${"; fi".repeat(5000)}`)).rejects.toThrow(InputError);
   const doubling = Array.from({ length: 40 }, (_, i) => `v${i}=run v${i + 1}; run v${i + 1}`).join("\n");
   expect(await found(`${doubling}\nv40=run v0`, "env.txt")).toEqual([]);

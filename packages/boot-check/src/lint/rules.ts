@@ -15,7 +15,8 @@ type About = Pick<LintRule, "summary" | "fix" | "example" | "prints" | "mended">
 const rule = (code: string, about: About): LintRule => Object.assign(defineFinding(code, about), about);
 
 export const andOr = rule("and-or", {
-  summary: "`a && b || c` never runs `c` when `a` fails: a short circuit skips to the next `;`. Nor does a chain go on after a line end.",
+  summary:
+    "`a && b || c` never runs `c` when `a` fails: a short circuit skips to the next `;`. Nor does a chain go on after a line end.",
   fix: "Write `if a && b; then true; else c; fi`.",
   example: "setenv r nothing\nfalse && setenv r booted || setenv r recovery\necho ran $r",
   prints: "ran nothing",

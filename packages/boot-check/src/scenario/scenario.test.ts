@@ -23,16 +23,28 @@ fi
 load mmc 0:1 $kernel_addr_r /k && load mmc 0:1 $fdt_addr_r /t && booti $kernel_addr_r - $fdt_addr_r
 `;
 const card = { k: files.k1, t: files.t1, "boot.scr": encodeScriptImage(SCRIPT) };
-const run = (steps, options, more = "") => runScenario(scenarioOf(`version: 1\nmedia: { mmc0: card }\n${more}steps:\n${steps}`, { card, "boot.cmd": SCRIPT }), options);
+const run = (steps, options, more = "") =>
+  runScenario(
+    scenarioOf(`version: 1\nmedia: { mmc0: card }\n${more}steps:\n${steps}`, { card, "boot.cmd": SCRIPT }),
+    options,
+  );
 
 test("the frozen scenario of format 1 passes", async () => {
   const yaml = readFileSync(new URL("../../test/fixtures/scenario-v1.yaml", import.meta.url));
-  const contents = { "board.yaml": BOARD, "env.txt": VARIABLES, "hello.cmd": "echo hello", card, host: { a: text("") } };
+  const contents = {
+    "board.yaml": BOARD,
+    "env.txt": VARIABLES,
+    "hello.cmd": "echo hello",
+    card,
+    host: { a: text("") },
+  };
   expect(formatScenario(await runScenario(scenarioOf(yaml, contents)))).toBe("ok   Every key (30 steps)\n");
 });
 
 test("Linux's steps change files on ext4 too", async () => {
-  const disk = makeDiskImage({ partitions: [{ fileSystem: "ext4", files: { "boot/k": files.k1, "boot/old": files.k1 } }] });
+  const disk = makeDiskImage({
+    partitions: [{ fileSystem: "ext4", files: { "boot/k": files.k1, "boot/old": files.k1 } }],
+  });
   const steps = `
   - write: { image: k2, disk: "mmc 0:1", path: /boot/k }
   - remove: { disk: "mmc 0:1", path: /boot/old }
@@ -44,12 +56,15 @@ test("Linux's steps change files on ext4 too", async () => {
 });
 
 describe("a failure", () => {
-  const STEPS = "  - boot:\n    expect:\n      slot: B\n      bootargs: root=/dev/sdb rauc.slot=A\n  - run: echo <never>\n";
+  const STEPS =
+    "  - boot:\n    expect:\n      slot: B\n      bootargs: root=/dev/sdb rauc.slot=A\n  - run: echo <never>\n";
 
   test("shows a diff, the scenario's line and the script's", async () => {
     const report = formatScenario(await run(STEPS));
     expect(report).toContain("FAIL s.yaml, step 1 of 2: boot\n     s.yaml:6: slot: expected B, but got A\n");
-    expect(report).toMatch(/s.yaml:7: bootargs: differs\n +- root=\/dev\/sdb rauc.slot=A\n {7}\+ root=\/dev\/sda rauc.slot=A\n {19}\^\^\^\n/);
+    expect(report).toMatch(
+      /s.yaml:7: bootargs: differs\n +- root=\/dev\/sdb rauc.slot=A\n {7}\+ root=\/dev\/sda rauc.slot=A\n {19}\^\^\^\n/,
+    );
     expect(report).toContain("last ran mmc 0:1 /boot.scr:5: load mmc 0:1 $kernel_addr_r /k &&");
   });
 
@@ -69,7 +84,9 @@ describe("a failure", () => {
     ["  - run: echo\n    expect: { env: { arch: null } }", 'expected it unset, but it is "arm"'],
     ["  - run: echo\n    expect: { bootargs: { lacks: debug } }", "no kernel started"],
     ["  - sweep: { update: [{ write: { image: k2, disk: 'mmc 0:1', path: /k } }] }", "cuts fail"],
-  ])("comes of %j", async (steps, message) => expect(formatScenario(await run(steps))).toMatch(new RegExp(`^FAIL[^]*${message}`)));
+  ])("comes of %j", async (steps, message) =>
+    expect(formatScenario(await run(steps))).toMatch(new RegExp(`^FAIL[^]*${message}`)),
+  );
 });
 
 test("coverage counts a boot.scr for its source, by line and by branch", async () => {
@@ -77,13 +94,30 @@ test("coverage counts a boot.scr for its source, by line and by branch", async (
   await run("  - boot: 2", { coverage }, "cover: [boot.cmd]\n");
   const branches = ["2,0,0,0", "2,0,1,2", "5,1,0,2", "5,1,1,0", "5,2,0,2", "5,2,1,0"].map((text) => `BRDA:${text}`);
   const lines = ["DA:1,2", "DA:2,2", "DA:3,0", "DA:5,2", "LF:4", "LH:3"];
-  expect(coverage.lcov().split("\n")).toEqual(["SF:boot.cmd", ...branches, "BRF:6", "BRH:3", ...lines, "end_of_record", ""]);
+  expect(coverage.lcov().split("\n")).toEqual([
+    "SF:boot.cmd",
+    ...branches,
+    "BRF:6",
+    "BRH:3",
+    ...lines,
+    "end_of_record",
+    "",
+  ]);
 });
 
 test.each([
-  ["  - boot:\n    expect:\n      bootarg: a", 's.yaml:6: steps[0].expect.bootarg: unknown key; did you mean "bootargs"?'],
-  ["  - boot:\n    expect:\n      bootargs: { contain: a }", 's.yaml:6: steps[0].expect.bootargs.contain: unknown key; did you mean "contains"?'],
-  ["  - sweep:\n      update:\n        - fw_setnev: { a: b }", 's.yaml:6: steps[0].sweep.update[0].fw_setnev: unknown key; did you mean "fw_setenv"?'],
+  [
+    "  - boot:\n    expect:\n      bootarg: a",
+    's.yaml:6: steps[0].expect.bootarg: unknown key; did you mean "bootargs"?',
+  ],
+  [
+    "  - boot:\n    expect:\n      bootargs: { contain: a }",
+    's.yaml:6: steps[0].expect.bootargs.contain: unknown key; did you mean "contains"?',
+  ],
+  [
+    "  - sweep:\n      update:\n        - fw_setnev: { a: b }",
+    's.yaml:6: steps[0].sweep.update[0].fw_setnev: unknown key; did you mean "fw_setenv"?',
+  ],
   ["  - reset: hot", 's.yaml:4: steps[0].reset: expected one of "warm"|"cold"'],
   ["  - boot:\n    run: echo", "s.yaml:5: steps[0].run: this step already has `boot`"],
   ["  - name: idle", "s.yaml:4: steps[0]: a step needs one of boot, run"],
@@ -99,5 +133,7 @@ test.each([
 });
 
 test("a newer format is refused", () => {
-  expect(() => scenarioOf("version: 2\nsteps: [boot]")).toThrow("scenario format 2 is newer than this dryboot reads (1)");
+  expect(() => scenarioOf("version: 2\nsteps: [boot]")).toThrow(
+    "scenario format 2 is newer than this dryboot reads (1)",
+  );
 });

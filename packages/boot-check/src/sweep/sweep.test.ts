@@ -23,18 +23,29 @@ describe("a sweep", () => {
     expect(report.cuts).toBe(15);
     expect(report.failures.map(({ cut }) => cut)).toEqual([2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]);
     expect(report.windows).toMatchObject([{ from: 2, to: 14, place: "update.cmd lines 2-3" }]);
-    expect(report.failures[1]).toEqual({ cut: 3, operation: "after mmc0 write at 0x80000", outcome: "handoff", reason: "damaged kernel", line: 2 });
+    expect(report.failures[1]).toEqual({
+      cut: 3,
+      operation: "after mmc0 write at 0x80000",
+      outcome: "handoff",
+      reason: "damaged kernel",
+      line: 2,
+    });
     expect(report.failures[10].reason).toBe("new kernel with old device tree");
     expect(report.timeline.at(-1)).toMatchObject({ from: 15, result: "new" });
     expect(report.windows[0].seconds).toBeCloseTo(report.writes[1].end - report.writes[0].start, 9);
-    expect(formatSweep(report)).toMatch(/\.X{11} +update.cmd line 2: mmc write 40400000 400 4\n.*XX\+ .*\n\nUnsafe: 13 of 15 cuts/);
+    expect(formatSweep(report)).toMatch(
+      /\.X{11} +update.cmd line 2: mmc write 40400000 400 4\n.*XX\+ .*\n\nUnsafe: 13 of 15 cuts/,
+    );
   });
 
   test("passes its A/B twin, and boots only where a verdict could change", async () => {
     let boots = 0;
     const report = await sweep(await abBoard(), SAFE, { onProgress: () => void boots++ });
     expect(report).toMatchObject({ cuts: 15, failures: [], findings: [] });
-    expect(report.timeline).toMatchObject([{ from: 1, to: 14, result: "old" }, { from: 15, to: 15, result: "new" }]);
+    expect(report.timeline).toMatchObject([
+      { from: 1, to: 14, result: "old" },
+      { from: 15, to: 15, result: "new" },
+    ]);
     expect(boots).toBe(3);
   });
 
@@ -46,7 +57,9 @@ describe("a sweep", () => {
   test("finds that a single environment is lost to a cut saveenv", async () => {
     const factory = `${put("u1", 400)}\nsetenv slot 400; setenv bootcmd '${AB.bootcmd}'; saveenv`;
     const report = await sweep(await prepared({}, factory, { redundant: false }), SAFE);
-    expect(report.failures).toMatchObject([{ cut: 14, operation: "during mmc0 write at 0x10000", outcome: "prompt", line: 3 }]);
+    expect(report.failures).toMatchObject([
+      { cut: 14, operation: "during mmc0 write at 0x10000", outcome: "prompt", line: 3 },
+    ]);
   });
 
   test("cuts the writes that booting makes, after the update and before it", async () => {
@@ -60,13 +73,21 @@ describe("a sweep", () => {
     ]);
   });
 
-  test.each(["environment", "register"])("gives a boot count in the %s the boots that it needs to fall back", async (bootCount) => {
-    const defaults = { ...AB, bootcmd: `${AB.bootcmd}; reset`, bootlimit: "2", altbootcmd: "setenv slot 400; run bootcmd" };
-    const board = await prepared(defaults, put("u1", 400), { bootCount });
-    const update = script("setenv slot 600; setenv upgrade_available 1; saveenv", put("u2", 600));
-    expect((await sweep(board, update, { boots: 3 })).failures).toEqual([]);
-    expect((await sweep(board, update, { boots: 2 })).failures).not.toEqual([]);
-  });
+  test.each(["environment", "register"])(
+    "gives a boot count in the %s the boots that it needs to fall back",
+    async (bootCount) => {
+      const defaults = {
+        ...AB,
+        bootcmd: `${AB.bootcmd}; reset`,
+        bootlimit: "2",
+        altbootcmd: "setenv slot 400; run bootcmd",
+      };
+      const board = await prepared(defaults, put("u1", 400), { bootCount });
+      const update = script("setenv slot 600; setenv upgrade_available 1; saveenv", put("u2", 600));
+      expect((await sweep(board, update, { boots: 3 })).failures).toEqual([]);
+      expect((await sweep(board, update, { boots: 2 })).failures).not.toEqual([]);
+    },
+  );
 
   test("takes Linux's steps as the update, and notices a switch before a large write", async () => {
     const report = await sweep(await abBoard(), async ({ linux }) => {
@@ -84,11 +105,16 @@ describe("a sweep", () => {
   });
 
   test("says when the update changes nothing that boots", async () => {
-    expect((await sweep(await abBoard(), script(put("u2", 600), "false"))).findings.map(({ code }) => code)).toEqual(["update-failed", "update-changes-nothing"]);
+    expect((await sweep(await abBoard(), script(put("u2", 600), "false"))).findings.map(({ code }) => code)).toEqual([
+      "update-failed",
+      "update-changes-nothing",
+    ]);
   });
 
   test("refuses what would pass for no reason", async () => {
-    await expect(sweep(await abBoard(), "load hostfs - $k missing && saveenv")).rejects.toThrow(/writes nothing.*\n.*missing/s);
+    await expect(sweep(await abBoard(), "load hostfs - $k missing && saveenv")).rejects.toThrow(
+      /writes nothing.*\n.*missing/s,
+    );
     await expect(sweep(emmcBoard(AB), SAFE)).rejects.toThrow("does not boot even before the update");
     await expect(sweep(await abBoard(), "saveenv; setenv a run a; run a")).rejects.toThrow("does not finish");
   });
@@ -106,25 +132,45 @@ describe("a sweep", () => {
   });
 
   test("stops at the first failure when told to", async () => {
-    expect(await sweep(await inPlace(), script(put("k2", 400)), { bail: true })).toMatchObject({ cuts: 2, totalCuts: 12, failures: [{ cut: 2 }] });
+    expect(await sweep(await inPlace(), script(put("k2", 400)), { bail: true })).toMatchObject({
+      cuts: 2,
+      totalCuts: 12,
+      failures: [{ cut: 2 }],
+    });
   });
 });
 
 test("the shortcut and the shards give what booting after every cut gives", async () => {
   const line = fc.oneof(
-    fc.tuple(fc.constantFrom("u1", "u2", "k2"), fc.constantFrom(400, 402, 600, 700), fc.integer({ min: 1, max: 4 })).map((args) => put(...args)),
+    fc
+      .tuple(fc.constantFrom("u1", "u2", "k2"), fc.constantFrom(400, 402, 600, 700), fc.integer({ min: 1, max: 4 }))
+      .map((args) => put(...args)),
     fc.constantFrom("setenv slot 600", "setenv slot 400", "saveenv", "setenv upgrade_available 1", "mmc erase 400 1"),
   );
-  const defaults = { ...AB, bootcmd: `${AB.bootcmd}; reset`, bootlimit: "2", altbootcmd: "setenv slot 400; run bootcmd" };
-  const boards = await Promise.all([{}, { redundant: false }, { bootCount: "register" }].map((more) => prepared(defaults, put("u1", 400), more)));
-  const property = fc.asyncProperty(fc.constantFrom(...boards), fc.array(line, { maxLength: 4 }), fc.integer({ min: 2, max: 5 }), async (board, lines, count) => {
-    const recorded = await Sweep.record(board, script(...lines, "saveenv"));
-    const whole = await recorded.run();
-    expect(whole).toEqual(await recorded.run({ plain: true }));
-    const shards = await Promise.all(Array.from({ length: count }, (_, i) => recorded.run({ shard: { index: i + 1, count } })));
-    expect(shards.reduce((sum, { cuts }) => sum + cuts, 0)).toBe(whole.cuts);
-    expect(mergeSweeps(JSON.parse(JSON.stringify(shards.toReversed())))).toEqual(whole);
-  });
+  const defaults = {
+    ...AB,
+    bootcmd: `${AB.bootcmd}; reset`,
+    bootlimit: "2",
+    altbootcmd: "setenv slot 400; run bootcmd",
+  };
+  const boards = await Promise.all(
+    [{}, { redundant: false }, { bootCount: "register" }].map((more) => prepared(defaults, put("u1", 400), more)),
+  );
+  const property = fc.asyncProperty(
+    fc.constantFrom(...boards),
+    fc.array(line, { maxLength: 4 }),
+    fc.integer({ min: 2, max: 5 }),
+    async (board, lines, count) => {
+      const recorded = await Sweep.record(board, script(...lines, "saveenv"));
+      const whole = await recorded.run();
+      expect(whole).toEqual(await recorded.run({ plain: true }));
+      const shards = await Promise.all(
+        Array.from({ length: count }, (_, i) => recorded.run({ shard: { index: i + 1, count } })),
+      );
+      expect(shards.reduce((sum, { cuts }) => sum + cuts, 0)).toBe(whole.cuts);
+      expect(mergeSweeps(JSON.parse(JSON.stringify(shards.toReversed())))).toEqual(whole);
+    },
+  );
   await fc.assert(property, { numRuns: 25 });
 });
 

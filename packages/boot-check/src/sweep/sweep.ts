@@ -142,7 +142,11 @@ export class Sweep {
     const timeline: Stretch[] = [];
     let cut = 0;
     const trial = async (board: Board) => {
-      const result = await tryBoots(board, this.plan, { boots: this.plan.boots, plain, onPower: this.#options.onPower });
+      const result = await tryBoots(board, this.plan, {
+        boots: this.plan.boots,
+        plain,
+        onPower: this.#options.onPower,
+      });
       await onProgress?.(cut, this.plan.totalCuts);
       return result;
     };
