@@ -1,6 +1,5 @@
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { inflateRawSync } from "node:zlib";
 import { RamoopsWriter } from "@dryboot/ramoops-pstore";
 import { expect, test } from "vitest";
 import { describeWith, dryboot, scratchFolder, sh } from "#testing";
