@@ -11,7 +11,7 @@ export default defineConfig({
     setupFiles: ["tools/testing/setup.ts"],
     // Nothing keeps global state, so files can share a worker and its module cache.
     isolate: false,
-    testTimeout: 120_000,
+    testTimeout: 120_000 + 10_000 * Number(process.env.FUZZ_SECONDS ?? 0),
     hookTimeout: 120_000,
   },
 });

@@ -5,6 +5,8 @@ import { delimiter, isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, describe, test } from "vitest";
 
+export { fuzz } from "./fuzz.ts";
+
 /** The root of the checkout. */
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 
