@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { InputError, printable } from "@dryboot/bytes";
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
@@ -23,16 +22,18 @@ for (const { register } of [run, checks, boards, nand, diagnostics, firmware, we
 const words = process.argv.slice(2);
 const bare = words[0] === undefined || (words[0].startsWith("-") && !/^(-h|--help|-V|--version)$/.test(words[0]));
 
-try {
-  await program.parseAsync(bare ? ["console", ...words] : words, { from: "user" });
-} catch (error) {
+function fail(error: unknown): void {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
-  } else {
-    const known = error instanceof InputError ? error.message : describeSystemError(error);
-    const bug = `internal error: ${process.env.DRYBOOT_DEBUG && error instanceof Error ? error.stack : error}\nThis is a fault in dryboot. DRYBOOT_DEBUG=1 shows where.`;
-    writeError(`dryboot: ${printable(known ?? bug)}\n`);
-    process.exitCode = 2;
+    return;
   }
+  const known = error instanceof InputError ? error.message : describeSystemError(error);
+  const bug = `internal error: ${process.env.DRYBOOT_DEBUG && error instanceof Error ? error.stack : error}\nThis is a fault in dryboot. DRYBOOT_DEBUG=1 shows where.`;
+  writeError(`dryboot: ${printable(known ?? bug)}\n`);
+  process.exitCode = 2;
 }
-flushOutput();
+
+program
+  .parseAsync(bare ? ["console", ...words] : words, { from: "user" })
+  .catch(fail)
+  .then(flushOutput);
