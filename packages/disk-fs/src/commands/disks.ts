@@ -2,7 +2,7 @@ import { type ByteSource, type Folder, formatSize, sourceOf } from "@dryboot/byt
 import { type Shell, scanNumber, type Volume } from "@dryboot/ucmd-core";
 import type { Disk } from "../driver/disk.ts";
 import { diskNotScanned, partitionPastEnd } from "../findings.ts";
-import { attempt, type DriverHost, succeeds } from "../format/device.ts";
+import { attempt, type DriverHost, fail, succeeds } from "../format/device.ts";
 import { ExtFileSystem } from "../format/ext/ext.ts";
 import { FatFileSystem } from "../format/fat/fat.ts";
 import type { FileSystem } from "../format/file-system.ts";
@@ -199,9 +199,10 @@ export class Disks {
   }
 
   /** What `Volumes.open` gives. */
-  volume(interfaceName: string, text: string): Volume | undefined {
+  volume(interfaceName: string, text: string, { asLinux = false } = {}): Volume | undefined {
+    if (asLinux) this.start(interfaceName);
     const mount = this.mount(interfaceName, text);
-    return mount && this.#volumeOf(mount);
+    return mount && this.#volumeOf(mount, asLinux);
   }
 
   /** What `Volumes.scan` gives. */
@@ -216,8 +217,10 @@ export class Disks {
     });
   }
 
-  #volumeOf(mount: Mount): Volume {
+  #volumeOf(mount: Mount, asLinux = false): Volume {
     const { name, files, place } = mount;
+    const update = (path: string, data?: ByteSource) =>
+      succeeds(this.host, () => (files.update ? files.update(path, data) : fail()));
     const open = (path: string) => {
       // Looking for the size first keeps a missing file quiet.
       files.size(path);
@@ -232,8 +235,8 @@ export class Disks {
       type: files.type,
       exists: (path) => attempt(this.host, () => files.exists(path)) ?? false,
       open: (path) => attempt(this.host, () => open(path)),
-      write: (path, bytes) => this.save(mount, path, sourceOf(bytes)),
-      remove: (path) => files.remove !== undefined && succeeds(this.host, () => files.remove?.(path)),
+      write: (path, bytes) => (asLinux ? update(path, sourceOf(bytes)) : this.save(mount, path, sourceOf(bytes))),
+      remove: (path) => update(path),
     };
   }
 

@@ -205,5 +205,12 @@ export function fileCommands(disksOf: DisksOf, { editing = true } = {}): Command
     ...group("ext4", { ext4load: load, ext4write: { ...save, repeatable: true }, ext4ls: list, ext4size: size }),
     ...group("ext4", { ext2load: { ...load, words: [2, 6] }, ext2ls: list }),
     fatInfo(disksOf),
+    {
+      name: "fstypes",
+      maxArgs: 1,
+      repeatable: true,
+      usage: "list the kinds of file system",
+      run: (shell) => answer(shell, "Supported filesystems: fat, ext4, sandbox", undefined),
+    },
   ];
 }

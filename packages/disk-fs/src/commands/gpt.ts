@@ -96,7 +96,7 @@ const VERBS: Readonly<Record<string, Verb>> = {
     shell.print("Writing GPT: ");
     const { diskGuid, plans } = parseGptLayout(shell, random, text);
     writeGpt(disk, diskGuid, plans);
-    disk.scanTable();
+    if (shell.has("gpt-extras")) disk.scanTable();
   },
   verify(job, text) {
     const matches = succeeds(job.shell, () => compare(job, text));

@@ -4,6 +4,7 @@ import type { Clock, Report } from "@dryboot/register-bus";
 export type DiskBehaviour =
   | "ext-directories-exist"
   | "ext-plain-listing"
+  | "ext-write-checks"
   | "fat-type-by-size"
   | "disk-error-wording"
   | "fat-dates-and-aliases"

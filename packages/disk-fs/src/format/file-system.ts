@@ -23,6 +23,8 @@ export interface FileSystem {
   read(path: string, offset: number, length: number): Contents;
   list(path: string): Iterable<DirectoryEntry>;
   write(path: string, data: ByteSource, offset: number): void;
+  /** Replaces a file as Linux would, making its directories if need be. With no data, deletes it. */
+  update?(path: string, data: ByteSource | undefined): void;
   uuid?(): string;
   makeDirectory?(path: string): void;
   remove?(path: string): void;

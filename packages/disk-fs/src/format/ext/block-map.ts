@@ -23,8 +23,7 @@ export interface Stretch {
 
 /** Finds a file's blocks, through an extent tree or through indirect blocks. */
 export class BlockMap {
-  /** The blocks that the map itself takes, of those read so far. */
-  readonly nodes = new Map<number, Uint8Array>();
+  readonly #nodes = new Map<number, Uint8Array>();
   readonly #volume: ExtVolume;
   readonly #inode: Inode;
 
@@ -49,31 +48,62 @@ export class BlockMap {
     }
   }
 
+  /** Every block that the file holds, the map's own included. */
+  *owned(): Generator<Stretch> {
+    const { map, flags } = this.#inode;
+    if (flags & INODE_FLAGS.extents) yield* this.#ownedInTree(map, 0);
+    else
+      for (let slot = 0; slot < map.length / 4; slot++)
+        yield* this.#ownedInTables(getLe(map, slot * 4, 4), slot + 1 - DIRECT_BLOCKS);
+  }
+
+  *#ownedInTree(node: Uint8Array, level: number): Generator<Stretch> {
+    const { depth, items } = this.#parse(node, level);
+    for (const item of items) {
+      const { count, block } =
+        depth === 0 ? decode(EXTENT, item) : { count: 1, block: getLe(item, ...EXTENT_INDEX.block) };
+      yield { block, count: count > LONGEST_EXTENT ? count - LONGEST_EXTENT : count };
+      if (depth > 0) yield* this.#ownedInTree(this.#node(block), level + 1);
+    }
+  }
+
+  *#ownedInTables(block: number, depth: number): Generator<Stretch> {
+    if (block === 0) return;
+    yield { block, count: 1 };
+    const table = depth > 0 ? this.#node(block) : [];
+    for (let at = 0; at < table.length; at += 4) yield* this.#ownedInTables(getLe(this.#node(block), at, 4), depth - 1);
+  }
+
+  #parse(node: Uint8Array, level: number): { depth: number; items: Uint8Array[] } {
+    const { magic, count, depth } = decode(EXTENT_HEADER, node);
+    if (magic !== EXTENT_MAGIC || level > DEEPEST_TREE) {
+      this.#volume.damaged(`The extent tree of inode ${this.#inode.number} is broken`, "invalid extent block\n");
+    }
+    const length = Math.min(count, Math.floor(node.length / EXTENT_SIZE) - 1);
+    return { depth, items: Array.from({ length }, (_, i) => node.subarray((i + 1) * EXTENT_SIZE)) };
+  }
+
   #node(block: number): Uint8Array {
-    const bytes = this.nodes.get(block) ?? this.#volume.block(block);
-    this.nodes.set(block, bytes);
+    const bytes = this.#nodes.get(block) ?? this.#volume.block(block);
+    this.#nodes.set(block, bytes);
     return bytes;
   }
 
   #inTree(index: number): Stretch {
     let [node, limit] = [this.#inode.map, Infinity];
-    for (let level = 0; level <= DEEPEST_TREE; level++) {
-      const header = decode(EXTENT_HEADER, node);
-      if (header.magic !== EXTENT_MAGIC) break;
-      const count = Math.min(header.count, Math.floor(node.length / EXTENT_SIZE) - 1);
-      const item = (i: number) => node.subarray((i + 1) * EXTENT_SIZE);
-      if (header.depth === 0) return this.#inLeaf(index, limit, count, item);
-      let child = 0;
-      while (child + 1 < count && getLe(item(child + 1), ...EXTENT_INDEX.first) <= index) child++;
-      if (child + 1 < count) limit = Math.min(limit, getLe(item(child + 1), ...EXTENT_INDEX.first));
-      node = this.#node(getLe(item(child), ...EXTENT_INDEX.block));
+    for (let level = 0; ; level++) {
+      const { depth, items } = this.#parse(node, level);
+      if (depth === 0) return this.#inLeaf(index, limit, items);
+      const firsts = items.map((item) => getLe(item, ...EXTENT_INDEX.first));
+      const after = firsts.findIndex((first, i) => i > 0 && first > index);
+      limit = Math.min(limit, firsts[after] ?? Infinity);
+      node = this.#node(getLe(items.at(after < 0 ? -1 : after - 1) ?? node, ...EXTENT_INDEX.block));
     }
-    return this.#volume.damaged(`The extent tree of inode ${this.#inode.number} is broken`, "invalid extent block\n");
   }
 
-  #inLeaf(index: number, limit: number, extents: number, item: (i: number) => Uint8Array): Stretch {
-    for (let i = 0; i < extents; i++) {
-      const { first, count, block, blockHigh } = decode(EXTENT, item(i));
+  #inLeaf(index: number, limit: number, items: readonly Uint8Array[]): Stretch {
+    for (const item of items) {
+      const { first, count, block, blockHigh } = decode(EXTENT, item);
       if (first > index) return { block: 0, count: Math.min(first, limit) - index };
       if (index >= first + count) continue;
       if (count > LONGEST_EXTENT) this.#reportUnwritten();

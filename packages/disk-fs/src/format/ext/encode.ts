@@ -7,7 +7,6 @@ import {
   EXTENT_INDEX,
   EXTENT_MAGIC,
   EXTENT_SIZE,
-  FILE_TYPES,
   LONGEST_EXTENT,
   MAP_SIZE,
   RECORD,
@@ -17,26 +16,26 @@ import {
 export interface NewRecord {
   readonly name: string;
   readonly inode: number;
-  /** Absent on a file system whose records have no type. */
-  readonly kind?: keyof typeof FILE_TYPES;
+  /** 0 on a file system whose records have no type. */
+  readonly type: number;
 }
 
 export const recordSize = (name: string): number => alignUp(RECORD_HEADER + name.length, 4);
 
 /** Writes a record that takes up all of `space`. */
-export function putRecord(space: Uint8Array, { name, inode, kind }: NewRecord): void {
-  encode(RECORD, space, { inode, length: space.length, nameLength: name.length, type: kind ? FILE_TYPES[kind] : 0 });
+export function putRecord(space: Uint8Array, { name, inode, type }: NewRecord): void {
+  encode(RECORD, space, { inode, length: space.length, nameLength: name.length, type });
   space.set(fromByteString(name), RECORD_HEADER);
 }
 
-/** A whole directory. The last record of each block stretches to its end. */
-export function directoryBlocks(records: readonly NewRecord[], blockSize: number): Uint8Array {
+/** A whole directory. The last record of each block stretches to its tail. */
+export function directoryBlocks(records: readonly NewRecord[], blockSize: number, tailSize = 0): Uint8Array {
   const blocks: Uint8Array[] = [];
   let [block, offset] = [new Uint8Array(blockSize), 0];
   records.forEach((record, i) => {
     const [end, next] = [offset + recordSize(record.name), records[i + 1]];
-    const isLast = !next || end + recordSize(next.name) > blockSize;
-    putRecord(block.subarray(offset, isLast ? blockSize : end), record);
+    const isLast = !next || end + recordSize(next.name) > blockSize - tailSize;
+    putRecord(block.subarray(offset, isLast ? blockSize - tailSize : end), record);
     if (isLast) blocks.push(block);
     [block, offset] = isLast ? [new Uint8Array(blockSize), 0] : [block, end];
   });

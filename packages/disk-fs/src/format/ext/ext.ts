@@ -1,10 +1,12 @@
-import type { ByteSource } from "@dryboot/bytes";
-import { attempt, fail } from "../device.ts";
+import { type ByteSource, fromByteString, sourceOf } from "@dryboot/bytes";
+import { attempt, fail, succeeds } from "../device.ts";
 import { formatUuid } from "../fields.ts";
 import type { Contents, DirectoryEntry, FileSystem } from "../file-system.ts";
 import type { Region } from "../region.ts";
 import { ROOT_INODE, UUID_OFFSET } from "./layout.ts";
+import { updateAsLinux } from "./linux-writer.ts";
 import { contentsOfInode, recordsOf, resolve } from "./paths.ts";
+import { writeAsUboot } from "./uboot-writer.ts";
 import { ExtVolume, type Inode } from "./volume.ts";
 
 /** ext2, ext3 or ext4. Like U-Boot, it knows only the low 32 bits of a file's size. */
@@ -59,8 +61,19 @@ export class ExtFileSystem implements FileSystem {
     })();
   }
 
-  write(_path: string, _data: ByteSource): void {
-    fail();
+  write(path: string, data: ByteSource, offset: number): void {
+    const { region } = this.#volume;
+    if (offset !== 0) fail("** Cannot support non-zero offset **\n");
+    if (!succeeds(region.host, () => writeAsUboot(region, path, { kind: "file", data })))
+      fail("** Error ext4fs_write() **\n");
+  }
+
+  link(target: string, path: string): void {
+    writeAsUboot(this.#volume.region, path, { kind: "link", data: sourceOf(fromByteString(target)) });
+  }
+
+  update(path: string, data: ByteSource | undefined): void {
+    updateAsLinux(this.#volume.region, path, data);
   }
 
   #file(path: string): Inode | undefined {

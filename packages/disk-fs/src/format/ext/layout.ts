@@ -32,6 +32,8 @@ export const SUPERBLOCK = {
 export const UUID_OFFSET = 0x68;
 export const LABEL_OFFSET = 0x78;
 
+export const HAS_JOURNAL = 0x4;
+
 export const INCOMPATIBLE = {
   filetype: 0x2,
   needs_recovery: 0x4,
@@ -106,4 +108,5 @@ export const EXTENT = { first: [0, 4], count: [4, 2], blockHigh: [6, 2], block: 
 export const EXTENT_INDEX = { first: [0, 4], block: [4, 6] } as const;
 
 export const RECORD = { inode: [0, 4], length: [4, 2], nameLength: [6, 1], type: [7, 1] } as const;
+export const LONGEST_NAME = 255;
 export const RECORD_HEADER = 8;

@@ -43,12 +43,18 @@ export function* recordsOf(volume: ExtVolume, directory: Inode, sought?: string)
   }
 }
 
-export function findRecord(volume: ExtVolume, directory: Inode, name: string): DirectoryRecord | undefined {
+function findRecord(volume: ExtVolume, directory: Inode, name: string): DirectoryRecord | undefined {
   for (const record of recordsOf(volume, directory, name)) if (record.name === name) return record;
   return undefined;
 }
 
-export function linkTarget(volume: ExtVolume, link: Inode): string {
+/** As `findRecord`, but passing over the names that deleted files have left behind. */
+export function findLiveRecord(volume: ExtVolume, directory: Inode, name: string): DirectoryRecord | undefined {
+  for (const record of recordsOf(volume, directory)) if (record.name === name && record.inode !== 0) return record;
+  return undefined;
+}
+
+function linkTarget(volume: ExtVolume, link: Inode): string {
   if (link.size < MAP_SIZE) return readCString(link.map, 0, link.size);
   const contents = contentsOfInode(volume, link, 0, Math.min(link.size, LONGEST_TARGET));
   return contents.complete ? toByteString(readAt(contents)) : fail();

@@ -45,7 +45,7 @@ export class ExtVolume {
   readonly descriptorSize: number;
 
   /** Fails unless the region holds such a file system. */
-  constructor(region: Region) {
+  constructor(region: Region, { quiet = false } = {}) {
     this.region = region;
     this.superblock = this.read(SUPERBLOCK_OFFSET, 1024);
     this.fields = decode(SUPERBLOCK, this.superblock);
@@ -54,10 +54,10 @@ export class ExtVolume {
     this.blockSize = 1024 << logBlockSize;
     this.inodeSize = revision === 0 ? SMALLEST_INODE : inodeSize;
     this.descriptorSize = revision > 0 && incompatible & INCOMPATIBLE["64bit"] ? descriptorSize : 32;
-    this.warnOfFeatures();
+    if (!quiet) this.warnOfFeatures();
     const fits = (size: number) => size > 0 && size <= this.blockSize;
     if (groupInodes === 0 || !fits(this.inodeSize) || !fits(this.descriptorSize)) fail();
-    if (incompatible & needs_recovery)
+    if (incompatible & needs_recovery && !quiet)
       region.host.report(journalPending(`The journal of ${region.name} has not been replayed`));
   }
 
@@ -92,6 +92,12 @@ export class ExtVolume {
 
   block(number: number): Uint8Array {
     return this.read(number * this.blockSize, this.blockSize);
+  }
+
+  /** Writes from the start of a block. */
+  writeBlock(number: number, data: Uint8Array): void {
+    if (number * this.blockSize + data.length > this.region.size) this.damaged(`Block ${number} is past the end`);
+    this.region.write(number * this.blockSize, data);
   }
 
   /** U-Boot expects all descriptors in one row after the superblock, even with `meta_bg`. */

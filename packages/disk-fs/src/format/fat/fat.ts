@@ -1,4 +1,4 @@
-import type { ByteSource } from "@dryboot/bytes";
+import { type ByteSource, sourceOf } from "@dryboot/bytes";
 import { SECTOR } from "../../model/medium.ts";
 import { attempt, fail, succeeds } from "../device.ts";
 import { type Contents, contentsOf, type DirectoryEntry, type FileSystem } from "../file-system.ts";
@@ -66,6 +66,19 @@ export class FatFileSystem implements FileSystem {
 
   write(path: string, data: ByteSource, offset: number): void {
     new FatEditor(this.#clusters()).write(path, data, offset);
+  }
+
+  update(path: string, data: ByteSource | undefined): void {
+    if (!data) {
+      this.remove(path);
+      return;
+    }
+    for (const { index } of path.matchAll(/(?<=[^/])\//g)) {
+      if (!this.exists(path.slice(0, index))) this.makeDirectory(path.slice(0, index));
+    }
+    // Without this, a file that grows could not use the room before its last cluster.
+    if (this.exists(path)) this.write(path, sourceOf(new Uint8Array()), 0);
+    this.write(path, data, 0);
   }
 
   makeDirectory(path: string): void {

@@ -11,6 +11,7 @@ import {
 import { SECTOR } from "../../model/medium.ts";
 import { directoryBlocks, encodeExtents } from "../ext/encode.ts";
 import {
+  FILE_TYPES,
   GROUP,
   INCOMPATIBLE,
   INODE,
@@ -78,8 +79,12 @@ export function makeExt(given: Tree, size: number, seed: number, label = ""): By
   };
   const place = (node: TreeNode, parent: TreeNode): void => {
     const kindOf = (of: TreeNode) => ("file" in of ? "file" : "directory");
-    const record = (of: TreeNode, name = of.name) => ({ name, inode: numbers.get(of) ?? 0, kind: kindOf(of) }) as const;
-    const { inode, kind } = record(node);
+    const record = (of: TreeNode, name = of.name) => ({
+      name,
+      inode: numbers.get(of) ?? 0,
+      type: FILE_TYPES[kindOf(of)],
+    });
+    const [{ inode }, kind] = [record(node), kindOf(node)] as const;
     const children = "file" in node ? [] : node.children;
     const data =
       "file" in node
