@@ -118,7 +118,9 @@ export function blockSubcommands(slots: Slots): Subcommand[] {
       name: "list",
       maxArgs: 1,
       run(shell) {
-        for (const { slot, number, card } of slots.all(shell)) {
+        for (const disk of slots.all(shell)) {
+          if (disk.slot.simulated && disk.isPresent()) disk.start();
+          const { slot, number, card } = disk;
           shell.print(`${slot.controller}: ${number}${card ? ` (${card.type === "sd" ? "SD" : "eMMC"})` : ""}\n`);
         }
         return SUCCESS;

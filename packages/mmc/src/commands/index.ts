@@ -2,6 +2,7 @@ import type { DisksOf } from "@dryboot/disk-fs/commands";
 import { type Command, subcommands } from "@dryboot/ucmd-core";
 import { blockSubcommands } from "./blocks.ts";
 import { bootSubcommands } from "./boot-areas.ts";
+import { hardwarePartitionSubcommand } from "./hardware-partitions.ts";
 import { Slots } from "./slots.ts";
 
 export { type MmcStoreOptions, mmcStore } from "./environment.ts";
@@ -26,8 +27,9 @@ mmc partconf dev [variable | ack boot-area access-area] - show or set where an e
 mmc bootbus dev width keep mode - set the bus for booting
 mmc bootpart-resize dev boot-MB rpmb-MB
 mmc rst-function dev 0|1|2 - enable (1) or disable (2) the reset pin, for good
+mmc hwpartition [user [enh start count] [wrrel on|off]] [gpN count [enh] [wrrel on|off]]... [check|set|complete]
 mmc setdsr value - set the driver stage register`,
-    ...subcommands([...blockSubcommands(slots), ...bootSubcommands(slots)]),
+    ...subcommands([...blockSubcommands(slots), ...bootSubcommands(slots), hardwarePartitionSubcommand(slots)]),
   };
   const mmcinfo: Command = {
     name: "mmcinfo",

@@ -5,7 +5,7 @@ import { EXT_CSD, FIRST_GP_AREA, PROTECT_GROUP, RPMB_AREA, USER_AREA } from "../
 import type { Started } from "./slots.ts";
 
 const BUSES = {
-  legacy: { speed: 25_000_000, mode: "MMC legacy", width: 1 },
+  simulated: { speed: 1_000_000, mode: "MMC legacy", width: 1 },
   sd: { speed: 50_000_000, mode: "SD High Speed (50MHz)", width: 4 },
   emmc: { speed: 52_000_000, mode: "MMC High Speed (52MHz)", width: 8 },
 };
@@ -36,8 +36,8 @@ function emmcLines({ disk, card }: Started): string[] {
 /** What `mmc info` prints. */
 export function printInfo(shell: Shell, started: Started): void {
   const { disk, card } = started;
-  const { controller, manufacturer, oem, product, legacy } = disk.slot;
-  const bus = BUSES[legacy ? "legacy" : card.type];
+  const { controller, manufacturer, oem, product, simulated } = disk.slot;
+  const bus = BUSES[simulated ? "simulated" : card.type];
   const length = card.type === "sd" ? 5 : 6;
   const lines = [
     `Bus Speed: ${bus.speed}`,

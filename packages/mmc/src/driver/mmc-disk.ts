@@ -18,8 +18,8 @@ export interface SlotOptions {
   readonly manufacturer?: number;
   readonly oem?: number;
   readonly product?: string;
-  /** Whether the bus stays one bit wide, at the legacy speed. */
-  readonly legacy?: boolean;
+  /** Whether it is the sandbox's simulated controller: one bit wide, slow, and started from the first. */
+  readonly simulated?: boolean;
   /** The slot's write-protect switch. */
   readonly locked?: boolean;
 }
@@ -44,7 +44,7 @@ export class MmcDisk extends Disk {
       manufacturer,
       oem,
       product,
-      legacy: !!options.legacy,
+      simulated: !!options.simulated,
       locked: !!options.locked,
     };
   }

@@ -12,7 +12,7 @@ const generic: Partial<BoardDescription> = {
 
 /** This family's keys for built-in boards that are declared elsewhere, by board name. */
 export const additions: Readonly<Record<string, Partial<BoardDescription>>> = {
-  sandbox: { ...others, mmc: [{ type: "sd", manufacturer: 0, product: "", legacy: true }] },
+  sandbox: { ...others, mmc: [{ type: "sd", manufacturer: 0, product: "", simulated: true }] },
   "generic-arm64": generic,
   "generic-arm": generic,
 };

@@ -49,7 +49,7 @@ export const family: Family = {
     parts.disks = disks;
     parts.mmcCard = async (number) => (await assembled()).card(number);
     parts.volumes = {
-      open: async (shell, interfaceName, devicePart) => (await disks(shell)).volume(interfaceName, devicePart),
+      open: async (shell, ...args) => (await disks(shell)).volume(...args),
       scan: async (shell, interfaceName) => (await disks(shell)).volumes(interfaceName),
     };
     wiring.addCommands(async () => (await assembled()).commands());

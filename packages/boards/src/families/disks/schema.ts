@@ -19,7 +19,7 @@ const card = z.strictObject({
   manufacturer: z.optional(size.check(z.maximum(0xff))),
   oem: z.optional(size.check(z.maximum(0xffff))),
   product: z.optional(text),
-  legacy: z.optional(z.boolean()),
+  simulated: z.optional(z.boolean()),
   locked: z.optional(z.boolean()),
   bootSize: z.optional(bootAreaSize),
   rpmbSize: z.optional(bootAreaSize),
