@@ -116,6 +116,12 @@ importers:
       commander:
         specifier: ^14.0.0
         version: 14.0.3
+      xz-decompress:
+        specifier: ^0.2.3
+        version: 0.2.3
+      zstddec:
+        specifier: ^0.3.4
+        version: 0.3.4
 
   examples:
     devDependencies:
@@ -2376,6 +2382,10 @@ packages:
     engines: {node: '>=8'}
     hasBin: true
 
+  xz-decompress@0.2.3:
+    resolution: {integrity: sha512-O8v6HG8T0PrKBcpyWA13GkSYWFvncwzuzcLx5A7++l3HsE3atmoetXjIxrZ/JV/nbvSZ7WS4+3XvREZuVn+rEA==}
+    engines: {node: '>=16'}
+
   yaml@2.9.1:
     resolution: {integrity: sha512-3NxN8+78OdzbT7C/WjGsyfPAtJaN3FNDsWxv7Y7mcDsT/oOmgW8BpyQQFFBnvZE3j9Y2Sdz1ULFLezL7Eb2yFw==}
     engines: {node: '>= 14.6'}
@@ -2383,6 +2393,9 @@ packages:
 
   zod@4.6.7:
     resolution: {integrity: sha512-g8W2D2kU6a8untc053fX1uVBKzM7yqAxW/3zwk83+6RyF2+SKOuV+c0wBDhUwzV1PaGapmZH+rmcUzPf+3CGwg==}
+
+  zstddec@0.3.4:
+    resolution: {integrity: sha512-3Y/NMP6MNdp9b0fWhjCUGiybog7RC3EbUSIJLWnfjylOvnbuGykeu4zYUuH4IRLy5xI7NytXTHN3CWQKIN3cSg==}
 
 snapshots:
 
@@ -3885,6 +3898,10 @@ snapshots:
       siginfo: 2.0.0
       stackback: 0.0.2
 
+  xz-decompress@0.2.3: {}
+
   yaml@2.9.1: {}
 
   zod@4.6.7: {}
+
+  zstddec@0.3.4: {}

@@ -5,10 +5,11 @@ import type { MapSymbol } from "@dryboot/ftrace-proftool";
 import { formatBusAccess } from "@dryboot/register-bus";
 import { type UbootVersion, ubootVersions } from "@dryboot/ucmd-core";
 import { type BoardFlags, MEDIA_OPTIONS } from "./board-options.ts";
-import { openSource, readSmallFile, writeAtomically } from "./host/files.ts";
+import { readSmallFile, writeAtomically } from "./host/files.ts";
 import { openFolder } from "./host/folder.ts";
 import { networkHost } from "./host/network.ts";
 import { writeError } from "./host/output.ts";
+import { openImage } from "./unpack/open-image.ts";
 
 export async function findBoard(name = "generic-arm64"): Promise<BoardDescription> {
   const isFile =
@@ -23,7 +24,7 @@ export function parseVersion(text: string): UbootVersion {
 }
 
 export const openMedium = (path: string): Medium =>
-  path !== "-" && statSync(path).isDirectory() ? openFolder(path) : openSource(path);
+  path !== "-" && statSync(path).isDirectory() ? openFolder(path) : openImage(path);
 
 function mediaOf(flags: BoardFlags): Record<string, Medium> {
   const media: Record<string, Medium> = {};

@@ -10,9 +10,10 @@ import {
   detectLayout,
   encodeDump,
 } from "@dryboot/nand-mtd/dump";
-import { openSource, refuseOverwrite, writeAtomically } from "../host/files.ts";
+import { refuseOverwrite, writeAtomically } from "../host/files.ts";
 import { writeError, writeJson, writeOutput } from "../host/output.ts";
 import { showProgress } from "../host/progress.ts";
+import { openImage } from "../unpack/open-image.ts";
 import { flagsFor, givenLayout, knownLayout, type LayoutFlags, numberFlag } from "./nand-flags.ts";
 import { withWorkers } from "./nand-workers.ts";
 
@@ -68,7 +69,7 @@ async function into<T>(output: string | undefined, fill: (sink: ByteSink) => Pro
 export function detectAction(path: string, flags: LayoutFlags): void {
   const known = knownLayout(flags);
   givenLayout(known);
-  const detection = detect(openSource(path), known);
+  const detection = detect(openImage(path), known);
   if (detection.found) {
     const document = { ...detection, flags: flagsFor(detection, known.busWidth) };
     print(flags, document, describeWithFlags(detection, known), detection.warnings);
@@ -81,7 +82,7 @@ export function detectAction(path: string, flags: LayoutFlags): void {
 export async function decodeAction(path: string, flags: DecodeFlags): Promise<void> {
   const known = knownLayout(flags);
   checkOutput(path, flags);
-  const source = openSource(path);
+  const source = openImage(path);
   let layout = givenLayout(known);
   let detected: Detected | undefined;
   if (!layout) {
@@ -112,7 +113,7 @@ export async function encodeAction(path: string, flags: EncodeFlags): Promise<vo
       "encode needs --page, --oob and --ecc; `dryboot nand detect` finds them in a dump of the same board",
     );
   checkOutput(path, flags);
-  const source = openSource(path);
+  const source = openImage(path);
   const options = {
     blockPages: known.blockPages,
     badBlocks: flags.badBlocks?.split(",").map((block) => numberFlag("badBlocks", block)),

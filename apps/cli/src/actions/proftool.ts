@@ -16,8 +16,9 @@ import {
   writePerfetto,
   writeTraceDat,
 } from "@dryboot/ftrace-proftool";
-import { openSource, readSmallFile, refuseOverwrite, writeAtomically } from "../host/files.ts";
+import { readSmallFile, refuseOverwrite, writeAtomically } from "../host/files.ts";
 import { writeError } from "../host/output.ts";
+import { openImage } from "../unpack/open-image.ts";
 
 interface Flags {
   readonly map: string;
@@ -104,7 +105,7 @@ export async function proftoolAction(command: keyof typeof COMMANDS, flags: Flag
   const profiles: Profile[] = [];
   const open = (file: string, map: string) => {
     const symbols = parseSystemMap(readSmallFile(map), map);
-    const profile = new Profile(openTrace(openSource(file)), symbols, { filters, mapName: map });
+    const profile = new Profile(openTrace(openImage(file)), symbols, { filters, mapName: map });
     profiles.push(profile);
     return profile;
   };

@@ -12,8 +12,9 @@ import {
   settingsFromTree,
   summariseCrash,
 } from "@dryboot/ramoops-pstore";
-import { openSource, readSmallFile, refuseOverwrite, writeAtomically } from "../host/files.ts";
+import { readSmallFile, refuseOverwrite, writeAtomically } from "../host/files.ts";
 import { writeError, writeJson, writeOutput } from "../host/output.ts";
+import { openImage } from "../unpack/open-image.ts";
 
 interface Flags extends Partial<Omit<RamoopsParameters, "eccSize">> {
   readonly ecc?: number;
@@ -70,7 +71,7 @@ async function writeRecords(records: readonly CrashRecord[], folder: string, dum
 export async function pstoreAction(dump: string, flags: Flags): Promise<void> {
   const { map, base, output, json } = flags;
   const symbols = map ? (await import("@dryboot/ftrace-proftool")).parseSystemMap(readSmallFile(map), map) : undefined;
-  const logs = readCrashLogs(openSource(dump), { settings: await settingsOf(flags), base, symbols });
+  const logs = readCrashLogs(openImage(dump), { settings: await settingsOf(flags), base, symbols });
   const tell = (text: string) => writeError(`dryboot: ${printable(text)}\n`);
   for (const warning of logs.warnings) tell(`warning: ${dump}: ${warning}`);
   const empty = logs.regions.length === 0 && logs.records.length === 0;
