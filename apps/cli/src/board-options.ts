@@ -20,6 +20,7 @@ export type BoardFlags = NetworkFlags & { readonly [Kind in keyof typeof MEDIA_O
   readonly env?: readonly string[];
   readonly set?: readonly string[];
   readonly stub?: readonly string[];
+  readonly hold?: readonly string[];
   readonly uboot?: string;
   readonly state?: string;
   readonly maxSteps?: number;
@@ -52,6 +53,7 @@ export function withBoardOptions(command: Command): Command {
     .option("--tftp <dir>", "the folder behind the TFTP server")
     .option("--env <file>", "variables to set: name=value lines, or an environment image", collect)
     .option("--set <name=value>", "a variable to set", collect)
+    .option("--hold <button|pin=0|1>", "hold a button down, or an input pin at a level", collect)
     .option("--uboot <version>", "the U-Boot to behave as: 2026.07 or 2023.01")
     .option("--stub <command[=status]>", "stand in for a command that dryboot lacks", collect)
     .option("--state <dir>", "keep what the board writes from one run to the next")

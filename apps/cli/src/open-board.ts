@@ -62,6 +62,12 @@ function parseStub(text: string): [string, number] {
   return [name, Number(status)];
 }
 
+function parseHold(text: string): [string, boolean] {
+  const [, name, level = "1"] = /^([^=]+)(?:=([01]))?$/.exec(encodeUtf8(text)) ?? [];
+  if (name === undefined) throw new InputError(`--hold ${text}: expected BUTTON, PIN=0 or PIN=1`);
+  return [name, level === "1"];
+}
+
 /** The board that the flags ask for. `save` writes the files that they name. A read-only board changes no file. */
 export async function openBoard(
   flags: BoardFlags,
@@ -76,6 +82,7 @@ export async function openBoard(
     uboot: flags.uboot === undefined ? undefined : parseVersion(flags.uboot),
     variables: variablesOf(flags),
     stubs: Object.fromEntries((flags.stub ?? []).map(parseStub)),
+    held: (flags.hold ?? []).map(parseHold),
     maxSteps: flags.maxSteps,
   };
   const folder =

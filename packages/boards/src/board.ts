@@ -35,6 +35,8 @@ export type BoardOptions = BoardHost & {
   readonly stubs?: Readonly<Record<string, number>>;
   /** The user's own commands. */
   readonly commands?: readonly Command[];
+  /** The first contents of `Board.held`. */
+  readonly held?: Iterable<readonly [string, boolean]>;
   readonly maxSteps?: number;
   /** What the board has written before. */
   readonly state?: MediaState;
@@ -82,6 +84,8 @@ export class Board {
   readonly description: BoardDescription;
   readonly options: BoardOptions;
   readonly state: MediaState;
+  /** The buttons that are held down and the input pins that are pulled high or low, by name as a byte string. */
+  readonly held: Map<string, boolean>;
   #retained = new Map<string, unknown>();
   #environmentSaved = false;
   /** The environment that the first start loaded, shared with forks. Another one means that it has been saved since. */
@@ -91,6 +95,7 @@ export class Board {
     this.description = description;
     this.options = options;
     this.state = options.state ?? new MediaState();
+    this.held = new Map(options.held);
     const slots = families.flatMap((family) => family.slots?.(description) ?? []);
     for (const slot of Object.keys(options.media ?? {})) {
       if (slots.includes(slot)) continue;
@@ -100,7 +105,7 @@ export class Board {
 
   /** A board that is switched off, with its own copy of all that this one has stored. */
   fork(): Board {
-    const copy = new Board(this.description, { ...this.options, state: this.state.fork() });
+    const copy = new Board(this.description, { ...this.options, state: this.state.fork(), held: this.held });
     copy.#environmentSaved = this.#environmentSaved;
     copy.#first = this.#first;
     return copy;
@@ -168,7 +173,15 @@ export class Board {
         bus.trace = trace;
       }
     };
-    return { shell, clock, bus, parts, devices, start, autoboot: () => autoboot(started, this.#bootCounter(wiring)) };
+    return {
+      shell,
+      clock,
+      bus,
+      parts,
+      devices,
+      start,
+      autoboot: () => autoboot(started, this.#bootCounter(wiring), parts.autobootHooks),
+    };
   }
 
   #wiring(
@@ -199,6 +212,7 @@ export class Board {
       parts: {},
       storage: (name, make) => this.state.open(name, make),
       retained,
+      held: this.held,
       ...hooks,
     };
   }

@@ -12,6 +12,9 @@ const WORD_BITS: Record<Architecture, 32 | 64> = { sandbox: 64, arm: 32, arm64: 
 export const encodeVariables = (variables: Readonly<Record<string, string>> = {}): Record<string, string> =>
   Object.fromEntries(Object.entries(variables).map(([name, value]) => [encodeUtf8(name), encodeUtf8(value)]));
 
+/** Data with every text in it as a byte string. */
+export const encodeTexts = <T extends object>(data: T): T => JSON.parse(encodeUtf8(JSON.stringify(data)));
+
 /** What the shell needs to know of a board, with every default filled in. */
 export function boardInfo(description: BoardDescription, version?: UbootVersion): BoardInfo {
   const { name, architecture, ram, reserved = 0, console = {}, environment = {} } = description;

@@ -1,6 +1,6 @@
 import type { ByteSource, Folder } from "@dryboot/bytes";
 import type { AddressSpace, Bus, Clock, Ram, Report, Stateful, Storage, StorageOptions } from "@dryboot/register-bus";
-import type { BoardInfo, CommandLoader, EnvironmentStore, Shell, Volumes } from "@dryboot/ucmd-core";
+import type { AutobootHooks, BoardInfo, CommandLoader, EnvironmentStore, Shell, Volumes } from "@dryboot/ucmd-core";
 import type { BoardDescription } from "./description.ts";
 import type { FamilyHost, FamilyParts } from "./families/index.ts";
 
@@ -19,6 +19,7 @@ export type BoardHost = Partial<FamilyHost> & {
 /** What families offer each other. One that is costly to make is offered as a function made by `once`. */
 export type Parts = Partial<FamilyParts> & {
   volumes?: Volumes;
+  autobootHooks?: AutobootHooks;
   /** Set by the family that `environment.store.type` names. */
   environmentStore?: EnvironmentStore;
   /** In place of the address space, for a console that goes through an MMU. */
@@ -42,6 +43,8 @@ export interface Wiring {
   storage(name: string, options: () => Omit<StorageOptions, "name">): Storage;
   /** A value that outlives a warm reset, but not a cold one. */
   retained<T>(name: string, create: () => T): T;
+  /** `Board.held`. */
+  readonly held: Map<string, boolean>;
   /** Lists a device for snapshots and for inspection. */
   keep(name: string, device: Stateful): void;
   addCommands(loader: CommandLoader): void;

@@ -10,6 +10,13 @@ export interface BootCounter {
   store(shell: Shell, count: number): void | Promise<void>;
 }
 
+/** What a board adds to autoboot. */
+export interface AutobootHooks {
+  afterPreboot?(shell: Shell): Promise<void>;
+  /** Takes the place of the countdown and `bootcmd`. */
+  menu?(shell: Shell, seconds: number): Promise<void>;
+}
+
 /** Keeps the count in the stored environment, and only while `upgrade_available` is set. */
 export const environmentBootCounter: BootCounter = {
   load: ({ env }) => (parseDecimal(env.get("upgrade_available")) ? parseDecimal(env.get("bootcount")) : 0),
@@ -54,20 +61,22 @@ async function countDown(shell: Shell, seconds: number): Promise<boolean> {
 }
 
 /** What U-Boot does before its first prompt: `preboot`, the boot count, the countdown, then `bootcmd` or `altbootcmd`. */
-export async function autoboot(shell: Shell, counter?: BootCounter): Promise<Status> {
+export async function autoboot(shell: Shell, counter?: BootCounter, hooks: AutobootHooks = {}): Promise<Status> {
   const { env } = shell;
   await shell.runScript(env.get("preboot") ?? "", "preboot", "variable");
+  await hooks.afterPreboot?.(shell);
   if (counter) {
     const count = counter.load(shell) + 1;
     await counter.store(shell, count);
     env.set("bootcount", String(count));
   }
   const delay = Number(BigInt.asIntN(32, parseSigned(env.get("bootdelay") ?? "2", 10)));
+  await hooks.menu?.(shell, delay);
   const limit = parseDecimal(env.get("bootlimit"));
   const exceeded = counter !== undefined && limit > 0 && counter.load(shell) > limit;
   if (exceeded) shell.print(`Warning: Bootlimit (${limit}) exceeded. Using altbootcmd.\n`);
   const name = exceeded ? "altbootcmd" : "bootcmd";
   const text = env.get(name);
-  if (text === undefined || delay === -1 || (delay >= 0 && (await countDown(shell, delay)))) return 1;
+  if (hooks.menu || text === undefined || delay === -1 || (delay >= 0 && (await countDown(shell, delay)))) return 1;
   return shell.runScript(text, name, "variable");
 }

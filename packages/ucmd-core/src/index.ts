@@ -1,4 +1,4 @@
-export { autoboot, type BootCounter, environmentBootCounter, printBanner } from "./autoboot.ts";
+export { type AutobootHooks, autoboot, type BootCounter, environmentBootCounter, printBanner } from "./autoboot.ts";
 export { type Architecture, architectures, type BoardInfo } from "./board-info.ts";
 export {
   type Command,

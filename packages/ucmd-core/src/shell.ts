@@ -54,6 +54,9 @@ const ABORT_LINES: Record<Architecture, string> = {
   powerpc: "Machine check in kernel mode.",
 };
 
+/** The nanoseconds by which virtual time follows the wall on a live terminal. */
+const LIVE_SLICE = 50e6;
+
 /** One running U-Boot: its console, environment, memory and commands. A reset makes a new one. */
 export class Shell {
   readonly board: BoardInfo;
@@ -69,6 +72,8 @@ export class Shell {
   loadAddress: number;
   /** Takes over a `cp` whose target is no plain memory, such as flash. It returns nothing for any other. */
   copyHook: ((to: number, from: number, size: number) => Status | undefined) | undefined;
+  /** Each may end a hang by halting in another way, as a watchdog does. `polling` is true for an endless script. */
+  readonly onHang: ((polling: boolean) => void)[] = [];
   readonly #behaviours: ReadonlySet<string>;
   readonly #report: Report | undefined;
   readonly #interpreter: Interpreter;
@@ -88,7 +93,7 @@ export class Shell {
       options.maxSteps ?? (this.terminal.live ? Infinity : DEFAULT_MAX_STEPS),
       (outcome, reason) => {
         this.report(runaway(reason));
-        return this.halt({ outcome });
+        return this.#halt({ outcome }, true);
       },
     );
     this.memory = new Memory(options.bus, {
@@ -125,6 +130,12 @@ export class Shell {
   print(text: string): void {
     this.terminal.write(text);
     this.budget.spend(text.length / 8);
+  }
+
+  /** Prints a command's last words, and returns its status. */
+  say(text: string, status: Status): Status {
+    this.print(text);
+    return status;
   }
 
   /** Tells a finding, at the running line unless it names its own. */
@@ -198,6 +209,11 @@ export class Shell {
   }
 
   halt(stop: Stop): never {
+    return this.#halt(stop, false);
+  }
+
+  #halt(stop: Stop, polling: boolean): never {
+    if (stop.outcome === "hang") for (const rescue of this.onHang) rescue(polling);
     throw new Halt(stop);
   }
 
@@ -218,7 +234,7 @@ export class Shell {
 
   /** Lets virtual time pass, at the wall's pace on a live terminal. Returns false if Ctrl-C cut it short. */
   async delay(nanoseconds: number): Promise<boolean> {
-    const slice = this.terminal.live ? 50e6 : Infinity;
+    const slice = this.terminal.live ? LIVE_SLICE : Infinity;
     let left = nanoseconds;
     do {
       const step = Math.min(left, slice);
@@ -234,6 +250,13 @@ export class Shell {
   readByte(): Promise<number>;
   readByte(timeout: number): Promise<number | undefined>;
   async readByte(timeout = Infinity): Promise<number | undefined> {
+    // While someone thinks of what to type, alarms still ring: a watchdog bites at an idle prompt.
+    while (timeout === Infinity && this.terminal.live && this.clock.nextDeadline !== Infinity) {
+      const typed = await this.terminal.read(LIVE_SLICE);
+      if (typed !== undefined) return typed;
+      if (this.terminal.takeInterrupt()) break;
+      this.clock.advance(LIVE_SLICE);
+    }
     const byte = await this.terminal.read(timeout);
     if (byte !== undefined) return byte;
     if (timeout === Infinity) this.halt({ outcome: "prompt" });

@@ -79,6 +79,13 @@ export class Rig {
     this.#state = "off";
   }
 
+  /** Presses or releases a button, or pulls an input pin high or low, until told otherwise. */
+  async hold(name: string, level: boolean): Promise<void> {
+    // A board that is off is wired aside, only so that the name is checked now.
+    const cycle = this.#state === "prompt" ? this.#cycle : await startPowerCycle(this.board, { aside: true });
+    (await cycle?.machine.parts.panel?.())?.set(encodeUtf8(name), level);
+  }
+
   /** Resets the board and lets it boot once. `input` is typed when a menu or a script asks for it. */
   async boot(input: readonly string[] = []): Promise<RunReport> {
     this.#state = "off";

@@ -56,6 +56,7 @@ const actions = {
   script: about("A script file, boot.scr or FIT to run at the prompt", text),
   type: about("Lines to type at the prompt", texts),
   reset: about("A warm reset keeps RAM. A cold one is a power cut", z.enum(["warm", "cold"])),
+  hold: about("Buttons to press (true) or release, and input pins to pull high or low", z.record(text, z.boolean())),
   fw_setenv: about("Variables to set from Linux; null deletes", z.record(text, z.nullable(text))),
   write: about(
     "An image to write from Linux: to a file (disk and path), to sectors (disk), to flash (mtd) or to UBI (mtd and volume)",

@@ -69,6 +69,7 @@ export function perform(
     if (step.script !== undefined) return rig.run(readScript(...scenario.read(step.script)), input);
     if (step.type !== undefined) return rig.type(linesOf(step.type));
     if (step.reset) rig.reset(step.reset);
+    for (const [name, level] of Object.entries(step.hold ?? {})) await rig.hold(name, level);
     await outside(rig, scenario, step);
     return undefined;
   });

@@ -12,6 +12,7 @@ import { unzipCommands } from "./unzip.ts";
 
 export type { BootConfig, ImageContext } from "./context.ts";
 export { describeFit, describeLegacy } from "./describe.ts";
+export { growAndApply } from "./fdt/grow-and-apply.ts";
 export { bootMenu, fetchMenu, type MenuFiles, type MenuOptions } from "./menu/index.ts";
 export { imageAt, treeAt } from "./ram.ts";
 

@@ -1,3 +1,4 @@
+import { boardIoDifferences } from "./board-io.ts";
 import { diagnosticDifferences } from "./diagnostics.ts";
 import { diskDifferences } from "./disks.ts";
 import { flashDifferences } from "./flash.ts";
@@ -24,6 +25,7 @@ export const versionDifferences = {
   ...flashDifferences,
   ...diagnosticDifferences,
   ...transferDifferences,
+  ...boardIoDifferences,
 } as const satisfies Record<string, Difference>;
 
 export type Behaviour = keyof typeof versionDifferences;
