@@ -36,7 +36,8 @@ const LINES = [
   "setenv bootfile a/b; setenv pxeuuid 1234; pxe get; echo $?; pxe boot zz; setenv pxefile_addr_r; pxe get",
 ];
 
-const timeless = (text: string) => text.replace(/\n\t [\d.]+ \w+\/s/g, "").replace(/\(\d+ ms\)\n/g, "(T ms)\n");
+/** Takes out what depends on the speed of the host. */
+const timeless = (text: string) => text.replace(/\n\t [\d.]+ \w+\/s|BOOTP broadcast [2-9]\n/g, "").replace(/\(\d+ ms\)\n/g, "(T ms)\n");
 
 describeWith(qemuNeeds(), "the network commands, beside real U-Boot 2023.01", () => {
   const folder = scratchFolder();

@@ -25,6 +25,8 @@ export class FlashBank {
   readonly size: number;
   readonly identity: FlashIdentity;
   readonly sectors: readonly Sector[];
+  /** Whether the console counts down during a write, as with CONFIG_FLASH_SHOW_PROGRESS. */
+  countdown = true;
   readonly #port: FlashPort;
   readonly #algorithms: Algorithms;
   readonly #protected = new Set<Sector>();

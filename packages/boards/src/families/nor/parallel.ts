@@ -18,6 +18,7 @@ function startBank(
   const { base, width = part.widths.includes(16) ? 16 : 8 } = description;
   const bank = FlashBank.probe({ bus: wiring.bus, clock: wiring.clock, base, width }, [part]);
   if (!bank) throw new InputError(`the ${part.name} at 0x${hex(base)} is busy, and cannot be probed`);
+  bank.countdown = description.countdown ?? true;
   for (const sector of protect.flatMap(({ offset, size }) => bank.sectorsIn(offset, size))) {
     if (!bank.isProtected(sector)) bank.protect(sector, true);
   }

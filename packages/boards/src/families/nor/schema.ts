@@ -82,6 +82,8 @@ export const shape = {
         part: partOf(parallelNorParts, parallelPart),
         base: size,
         width: z.optional(width),
+        /** Off for a U-Boot built with CONFIG_FLASH_SHOW_PROGRESS=0. */
+        countdown: z.optional(z.boolean()),
         /** What U-Boot protects as it starts, besides its environment: its own image, above all. */
         protect: z.optional(z.array(z.strictObject({ offset: size, size }))),
         partitions,
