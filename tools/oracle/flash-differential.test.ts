@@ -53,7 +53,7 @@ const LINES = [
   "protect off bank 2",
   "protect on all",
   "protect off all",
-  "cp.b 41000000 4020000 10",
+  "erase 4020000 +1; cp.b 41000000 4020000 10",
 ];
 
 describeWith(qemuNeeds(), "the parallel flash commands, beside real U-Boot 2023.01", () => {

@@ -37,7 +37,8 @@ const LINES = [
 ];
 
 /** Takes out what depends on the speed of the host. */
-const timeless = (text: string) => text.replace(/\n\t [\d.]+ \w+\/s|BOOTP broadcast [2-9]\n/g, "").replace(/\(\d+ ms\)\n/g, "(T ms)\n");
+const timeless = (text: string) =>
+  text.replace(/\n\t [\d.]+ \w+\/s|BOOTP broadcast [2-9]\n/g, "").replace(/\(\d+ ms\)\n/g, "(T ms)\n");
 
 describeWith(qemuNeeds(), "the network commands, beside real U-Boot 2023.01", () => {
   const folder = scratchFolder();

@@ -101,7 +101,11 @@ export function writeRange(
   }
   const data = pieces.length > 0 ? read() : new Uint8Array();
   for (const { bank, offset, start, size } of pieces) {
-    const fault = bank.write(offset, data.subarray(start, start + size), bank.countdown ? countdown(shell, size) : undefined);
+    const fault = bank.write(
+      offset,
+      data.subarray(start, start + size),
+      bank.countdown ? countdown(shell, size) : undefined,
+    );
     if (!fault) continue;
     if (fault.reason === "timeout") return fail("Timeout writing to Flash");
     const message = `The write stopped at 0x${hex(bank.base + fault.offset)}, which is not erased`;
