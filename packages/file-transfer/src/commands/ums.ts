@@ -26,8 +26,6 @@ export type OpenUnit = (shell: Shell, interfaceName: string, place: string) => P
 const CABLE_SECONDS = 60;
 const POLL = 20;
 
-const alternateHex = (value: number) => (value === 0 ? "0" : `0x${hex(value)}`);
-
 /** Counts down until the cable is in. Returns whether it is. `wait` lets a second pass, or less. */
 async function awaitCable(shell: Shell, wait: () => Promise<boolean>): Promise<boolean> {
   shell.print("Please connect USB cable.\n");
@@ -94,7 +92,7 @@ export function umsCommand(openUnit: OpenUnit, host: UsbHost | undefined): Comma
         const unit = await openUnit(shell, interfaceName, place);
         if (!unit) return FAILURE;
         const where = `dev ${interfaceName} ${unit.device}, hwpart ${unit.hardwarePartition}`;
-        const extent = `sector ${alternateHex(unit.start)}, count ${alternateHex(unit.size / 512)}`;
+        const extent = `sector 0x${hex(unit.start)}, count 0x${hex(unit.size / 512)}`;
         shell.print(`UMS: LUN ${units.length}, ${where}, ${extent}\n`);
         units.push(unit);
       }
