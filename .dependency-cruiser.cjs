@@ -2,7 +2,7 @@
 const floors = [
   ["boot-check"],
   ["boards"],
-  ["mpc824x", "ppc440"],
+  ["mpc824x", "ppc440", "armada"],
   ["i2c-mpc8240", "dma-mpc8240", "epic", "uart-16550", "cpu-603e"],
   ["nand-mtd", "nor-flash", "mmc"],
   ["disk-fs"],

@@ -44,6 +44,9 @@ importers:
 
   apps/cli:
     devDependencies:
+      '@dryboot/armada':
+        specifier: workspace:^
+        version: link:../../packages/armada
       '@dryboot/board-io':
         specifier: workspace:^
         version: link:../../packages/board-io
@@ -125,6 +128,9 @@ importers:
 
   examples:
     devDependencies:
+      '@dryboot/armada':
+        specifier: workspace:^
+        version: link:../packages/armada
       '@dryboot/boards':
         specifier: workspace:^
         version: link:../packages/boards
@@ -141,6 +147,30 @@ importers:
         specifier: workspace:^
         version: link:../packages/disk-fs
 
+  packages/armada:
+    dependencies:
+      '@dryboot/bytes':
+        specifier: workspace:^
+        version: link:../bytes
+      '@dryboot/disk-fs':
+        specifier: workspace:^
+        version: link:../disk-fs
+      '@dryboot/mmc':
+        specifier: workspace:^
+        version: link:../mmc
+      '@dryboot/nand-mtd':
+        specifier: workspace:^
+        version: link:../nand-mtd
+      '@dryboot/nor-flash':
+        specifier: workspace:^
+        version: link:../nor-flash
+      '@dryboot/register-bus':
+        specifier: workspace:^
+        version: link:../register-bus
+      '@dryboot/ucmd-core':
+        specifier: workspace:^
+        version: link:../ucmd-core
+
   packages/board-io:
     dependencies:
       '@dryboot/bytes':
@@ -155,6 +185,9 @@ importers:
 
   packages/boards:
     dependencies:
+      '@dryboot/armada':
+        specifier: workspace:^
+        version: link:../armada
       '@dryboot/board-io':
         specifier: workspace:^
         version: link:../board-io
@@ -515,6 +548,9 @@ importers:
 
   tools:
     devDependencies:
+      '@dryboot/armada':
+        specifier: workspace:^
+        version: link:../packages/armada
       '@dryboot/board-io':
         specifier: workspace:^
         version: link:../packages/board-io

@@ -1,12 +1,15 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { encodeBootImage } from "@dryboot/armada";
+import { Random } from "@dryboot/bytes";
 import { release } from "./releases.ts";
 
 /** Writes the stand-in releases `v1` and `v2` that the examples boot and flash. */
 export function makeImages(folder: string): void {
   for (const version of [1, 2]) {
     mkdirSync(join(folder, `v${version}`), { recursive: true });
-    for (const [name, bytes] of Object.entries(release(version)))
+    const loader = encodeBootImage("armada-8k", new Random(version).bytes(20 << 10));
+    for (const [name, bytes] of Object.entries({ ...release(version), "flash-image.bin": loader }))
       writeFileSync(join(folder, `v${version}`, name), bytes);
   }
 }

@@ -134,6 +134,7 @@ export class Board {
     const tell = (finding: Finding) => (shell ? shell.report(finding) : report?.(finding));
 
     const wiring = this.#wiring(tell, makeRam, aside ? new Map() : this.#retained, {
+      host: await this.#host(),
       keep: (name, device) => devices.set(name, device),
       addCommands: (loader) => commands.addLater(loader),
       onStart: (step, first) => (first ? steps.unshift(step) : steps.push(step)),
@@ -163,6 +164,7 @@ export class Board {
       const { trace } = bus;
       bus.trace = undefined;
       try {
+        if (!aside) await parts.bootRom?.(started);
         printBanner(started);
         for (const step of steps) await step(started);
         await started.env.stored.load();
@@ -184,11 +186,18 @@ export class Board {
     };
   }
 
+  async #host(): Promise<BoardHost> {
+    const shipped = await Promise.all(families.flatMap((family) => family.shipped?.(this.description) ?? []));
+    return shipped.length > 0
+      ? { ...this.options, media: Object.assign({}, ...shipped, this.options.media) }
+      : this.options;
+  }
+
   #wiring(
     report: Report,
     makeRam: (size: number) => Ram,
     kept: Map<string, unknown>,
-    hooks: Pick<Wiring, "keep" | "addCommands" | "onStart" | "onEnvironment">,
+    hooks: Pick<Wiring, "host" | "keep" | "addCommands" | "onStart" | "onEnvironment">,
   ): Wiring {
     const { description, options } = this;
     const info = boardInfo(description, options.uboot);
@@ -204,7 +213,6 @@ export class Board {
     return {
       description,
       info,
-      host: options,
       clock: new Clock(),
       bus,
       ram: description.ram.map(({ base, size }, i) => ({ base, device: retained(`ram${i}`, () => makeRam(size)) })),

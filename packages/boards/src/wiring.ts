@@ -26,6 +26,8 @@ export type Parts = Partial<FamilyParts> & {
   consoleBus?: Bus;
   /** Changes to what U-Boot knows, for a board that works out its RAM as it starts. */
   boardInfo?: Partial<BoardInfo>;
+  /** Runs before U-Boot, and halts a board whose U-Boot cannot be loaded. */
+  bootRom?: (shell: Shell) => Promise<void>;
 };
 
 /** One power cycle of a board, while it is being put together. */
@@ -58,6 +60,8 @@ export interface Wiring {
 export interface Family {
   /** The slots that a description gives this family. */
   slots?(description: BoardDescription): readonly string[];
+  /** What a board is shipped with, by slot. The user's media take its place. */
+  shipped?(description: BoardDescription): Promise<Record<string, Medium>> | undefined;
   wire(wiring: Wiring): void | Promise<void>;
 }
 

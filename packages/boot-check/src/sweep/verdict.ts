@@ -39,7 +39,10 @@ const NO_KERNEL: Partial<Record<Outcome, string>> = {
   poweroff: "no kernel, the board switches off",
 };
 
-function judge({ outcome, handoff }: RunReport, { before, after }: Sets): Verdict {
+function judge({ outcome, handoff, findings }: RunReport, { before, after }: Sets): Verdict {
+  if (findings.some(({ code }) => code === "boot-rom-no-image")) {
+    return { result: "failed", outcome, reason: "bricked, the boot ROM finds no U-Boot" };
+  }
   if (!handoff) return { result: "failed", outcome, reason: NO_KERNEL[outcome] ?? "no kernel" };
   if (sameSet(handoff, before)) return { result: "old", outcome };
   if (after && sameSet(handoff, after)) return { result: "new", outcome };

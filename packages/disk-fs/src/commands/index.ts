@@ -11,6 +11,7 @@ import { showCommand } from "./show.ts";
 export { printPartitions } from "./describe.ts";
 export { Disks, type DisksOf, type Mount, type Place } from "./disks.ts";
 export { type FileStoreOptions, fileStore } from "./environment.ts";
+export { startUsbBus } from "./interfaces.ts";
 export { say } from "./replies.ts";
 export { readSectors, writeSectors } from "./transfer.ts";
 

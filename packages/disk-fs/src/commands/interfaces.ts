@@ -85,7 +85,8 @@ class BlockVerbs {
   }
 }
 
-function startUsb(shell: Shell, disks: Disks, verbs: BlockVerbs): Status {
+/** Starts the USB bus, as `usb start` does before it lists storage. Returns the number of disks. */
+export function startUsbBus(shell: Shell, disks: Disks): number {
   const count = disks.start("usb").length;
   shell.clock.advance(USB_START_TIME, "usb_init");
   // The root hub is a device too.
@@ -93,12 +94,14 @@ function startUsb(shell: Shell, disks: Disks, verbs: BlockVerbs): Status {
   const bus = shell.has("usb-scan-wording")
     ? "USB EHCI 1.00\nBus usb: "
     : "Bus usb: USB EHCI 1.00\nscanning bus usb for devices... ";
+  shell.print(`${bus}${found}`);
+  return count;
+}
+
+function startUsb(shell: Shell, disks: Disks, verbs: BlockVerbs): Status {
+  const count = startUsbBus(shell, disks);
   verbs.current = count > 0 ? 0 : -1;
-  return say(
-    shell,
-    `${bus}${found}       scanning usb for storage devices... ${count} Storage Device(s) found\n`,
-    SUCCESS,
-  );
+  return say(shell, `       scanning usb for storage devices... ${count} Storage Device(s) found\n`, SUCCESS);
 }
 
 function usb(shell: Shell, disks: Disks, verbs: BlockVerbs, argv: readonly string[]): Status {

@@ -14,4 +14,19 @@ export const transferDifferences = {
     about: "Unanswered DHCP broadcasts slow down to one a minute, as `bootpretransmitperiodinit` and `-max` say.",
     otherwise: "They slow down to one in 2 s.",
   },
+  "bubt-newer-checks": {
+    in: ["2026.07"],
+    about: "`bubt` sums all of an Armada 8K image, and reads the data offset of a 38x image as the boot ROM does.",
+    otherwise: "It sums only the prolog of an 8K image, and counts the offset of a 38x image for MMC in sectors.",
+  },
+  "bubt-boot-partition": {
+    in: ["2026.07"],
+    about: "`bubt` burns the eMMC partition that is enabled for boot, and block 4096 if that is the user area.",
+    otherwise: "It burns block 0 of the partition that `mmc dev` last chose.",
+  },
+  "bubt-sata": {
+    in: ["2026.07"],
+    about: "`bubt` knows `sata` as a source and a destination.",
+    otherwise: "It does not.",
+  },
 } as const;

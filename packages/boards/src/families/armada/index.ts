@@ -1,9 +1,19 @@
 import type { Family } from "../../wiring.ts";
 
-/** What this family offers to other families and to the board's owner. */
 export type Parts = Record<never, never>;
 
-/** What this family needs from the host. */
 export type Host = Record<never, never>;
 
-export const family: Family = { wire() {} };
+const assembly = () => import("./assemble.ts");
+
+export const family: Family = {
+  shipped(description) {
+    const { armada } = description;
+    return armada && assembly().then(({ shippedImage }) => shippedImage(description, armada));
+  },
+
+  async wire(wiring) {
+    const { armada } = wiring.description;
+    if (armada) (await assembly()).wireArmada(wiring, armada);
+  },
+};

@@ -1,7 +1,7 @@
-import { alignUp, type ByteSource, folderOf, formatSize, InputError } from "@dryboot/bytes";
+import { alignUp, type ByteSource, folderOf, formatSize, InputError, sourceOf } from "@dryboot/bytes";
 import { diskFromFolder, PlainDisk, SECTOR } from "@dryboot/disk-fs";
 import { Disks, type DisksOf, diskCommands, fileStore } from "@dryboot/disk-fs/commands";
-import { Card, MmcDisk } from "@dryboot/mmc";
+import { Card, EXT_CSD, MmcDisk } from "@dryboot/mmc";
 import { mmcCommands, mmcStore } from "@dryboot/mmc/commands";
 import { type Command, type EnvironmentStore, versionDifferences } from "@dryboot/ucmd-core";
 import { once, type Wiring } from "../../wiring.ts";
@@ -29,12 +29,15 @@ function storageIn(wiring: Wiring, slot: string, least = 0) {
 function cardIn(wiring: Wiring, number: number): Card | undefined {
   const device = devicesOf("mmc", wiring.description.mmc).find((each) => each.number === number);
   if (!device) return undefined;
-  const { slot, type, bootSize = 4 << 20, rpmbSize } = device;
+  const { slot, type, bootPartition, bootSize = 4 << 20, rpmbSize } = device;
   const given = wiring.host.media?.[slot] !== undefined;
   const size = device.size ?? (type === "emmc" && !given ? BLANK_EMMC : undefined);
   if (!given && !size) return undefined;
   const storage = (part: string, size: number) =>
     wiring.storage(`${slot}.${part}`, () => {
+      if (part === "ext_csd" && bootPartition) {
+        return { size, source: sourceOf(new Uint8Array(size).with(EXT_CSD.PARTITION_CONFIG, bootPartition << 3)) };
+      }
       const source = imageIn(wiring, `${slot}.${BOOT_SLOTS[part]}`);
       if (!source || source.size <= bootSize) return { size, source };
       throw new InputError(`larger than a boot area of ${slot}, which holds ${formatSize(bootSize)}`, {

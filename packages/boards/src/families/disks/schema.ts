@@ -21,6 +21,8 @@ const card = z.strictObject({
   product: z.optional(text),
   simulated: z.optional(z.boolean()),
   locked: z.optional(z.boolean()),
+  /** The hardware partition that an eMMC is shipped to boot from, as `mmc partconf` numbers it. */
+  bootPartition: z.optional(z.literal([1, 2, 7])),
   bootSize: z.optional(bootAreaSize),
   rpmbSize: z.optional(bootAreaSize),
 });

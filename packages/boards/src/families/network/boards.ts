@@ -16,6 +16,7 @@ const generic: Partial<BoardDescription> = {
 
 export const additions: Readonly<Record<string, Partial<BoardDescription>>> = {
   sandbox: { network: {}, usbGadget: true },
+  armada: { environment: generic.environment },
   "generic-arm64": generic,
   "generic-arm": generic,
   "generic-riscv64": generic,

@@ -1,4 +1,4 @@
-import type { ParallelNorChip } from "@dryboot/nor-flash";
+import type { ParallelNorChip, SpiNorChip } from "@dryboot/nor-flash";
 import type { SpiSocket } from "@dryboot/nor-flash/commands";
 import { type Family, once } from "../../wiring.ts";
 
@@ -7,6 +7,8 @@ export interface Parts {
   flashChips: readonly ParallelNorChip[];
   /** The serial chips, in the order of their slots. */
   spiSockets: () => Promise<readonly SpiSocket[]>;
+  /** The serial chip in a slot, for what runs before U-Boot. */
+  spiChip: (number: number) => Promise<SpiNorChip | undefined>;
 }
 
 export type Host = Record<never, never>;
@@ -22,6 +24,7 @@ export const family: Family = {
 
     const serial = once(async () => (await import("./serial.ts")).serialFlash(wiring, spi));
     parts.spiSockets = async () => (await serial()).sockets;
+    parts.spiChip = async (number) => (await serial()).chips[number]?.();
     wiring.addCommands(async () => [(await serial()).command]);
     for (const [i, { mtd = true, partitions }] of spi.entries()) {
       if (mtd) parts.mtd?.add(async (probe, shell) => (await serial()).mtdDevice(i, probe, shell), partitions);

@@ -1,4 +1,5 @@
 import type { MtdDevice } from "@dryboot/nand-mtd";
+import type { SpiNorChip } from "@dryboot/nor-flash";
 import { SpiSocket, sfCommand, spiEnvironment } from "@dryboot/nor-flash/commands";
 import type { Shell } from "@dryboot/ucmd-core";
 import { once, type Wiring } from "../../wiring.ts";
@@ -7,7 +8,7 @@ import { checkEnvironmentPlace } from "./environment.ts";
 
 /** The board's SPI chips, each made when it is first probed, and all that U-Boot does with them. */
 export function serialFlash(wiring: Wiring, described: readonly SpiDescription[]) {
-  const chips: (() => unknown)[] = [];
+  const chips: (() => SpiNorChip)[] = [];
   const sockets = described.map((description, i) => {
     const { bus = 0, chipSelect = i, hertz, instant, useSmallSectors } = description;
     const chip = once(() => makeSpiChip(wiring, `spi${i}`, description));

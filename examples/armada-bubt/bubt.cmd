@@ -1,0 +1,2 @@
+# Unsafe: from the first erase to the last page, the boot ROM finds no whole image.
+bubt v2/flash-image.bin
