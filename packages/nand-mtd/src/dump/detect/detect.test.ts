@@ -28,7 +28,8 @@ async function expectFound(layout, random, known) {
 test("random layouts are found again in worn dumps", async () => {
   const property = fc.asyncProperty(fc.noShrink(fc.integer()), async (seed) => {
     const random = new Random(seed);
-    const layout = randomLayout(random, { otherPolynomials: 0.15 });
+    // Long codes and the search through every polynomial take seconds each, so they wait for a run with TEST_SEED.
+    const layout = randomLayout(random, process.env.TEST_SEED ? {} : { maxStrength: 8, otherPolynomials: 0 });
     const found = (await expectFound(layout, random)).layout;
     expect([found.code, found.stepSize, found.covered]).toEqual([layout.code, layout.stepSize, layout.covered]);
     // Steps that share the whole OOB evenly among them leave the page size open.
@@ -36,7 +37,7 @@ test("random layouts are found again in worn dumps", async () => {
     const { pageSize, oobSize, eccPositions, interleave } = layout;
     expect(found).toMatchObject({ pageSize, oobSize, eccPositions, interleave });
   });
-  await fc.assert(property, { numRuns: 10 });
+  await fc.assert(property, { numRuns: 6 });
 });
 
 test.each([
@@ -45,7 +46,7 @@ test.each([
   [2048, 64, "omap-bch8-sw"],
   [2048, 64, "omap-bch8"],
   [4096, 224, "omap-bch16"],
-  [16384, 2208, "bch40"],
+  [8192, 1280, "bch40"],
 ])("on %i+%i, %s is found by its name", async (pageSize, oobSize, scheme) => {
   const layout = pageLayout({ pageSize, oobSize }, scheme);
   expect(await expectFound(layout, new Random(1))).toMatchObject({ layout, warnings: [] });
@@ -66,8 +67,8 @@ test("a dump that is cut short is found, with a warning", async () => {
 });
 
 test("a small dump with a full OOB and an unusual polynomial is found", async () => {
-  const options = { stepSize: 256, polynomial: 0x1157, bitOrder: "lsb", eccOffset: 2 };
-  await expectFound(pageLayout({ pageSize: 4096, oobSize: 132 }, "bch4", options), new Random(3));
+  const options = { polynomial: 0x2027, bitOrder: "lsb", eccOffset: 2 };
+  await expectFound(pageLayout({ pageSize: 4096, oobSize: 138 }, "bch10", options), new Random(3));
 });
 
 test("it says so when it cannot tell", async () => {

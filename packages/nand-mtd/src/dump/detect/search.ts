@@ -26,12 +26,29 @@ const FIELDS = [
 
 const SCREENING_PAGES = 6;
 const FINALISTS = 3;
+/** BCH-32 on 1 KiB. Each placement of a search brings the budget for a code this long. */
+const BUDGETED_ECC_BYTES = 56;
+/** So many placements are tried with the usual polynomials whatever they cost. */
+const ALWAYS_TRIED = 32;
 /** Steps that differ in fewer bits may be copies of one step, flipped. */
 const DISTINCT_BITS = 24;
 
 function* primitivePolynomials(degree: number): Generator<number> {
   for (let polynomial = (1 << degree) + 1; polynomial < 2 << degree; polynomial += 2)
     if (countOnes(polynomial) & 1 && isPrimitive(polynomial)) yield polynomial;
+}
+
+/**
+ * The first of some placements, as far as a budget goes. A trial costs the square of the code's strength, so the long
+ * codes that fit a large OOB full of noise would take minutes.
+ */
+function affordable(placements: readonly Placement[], count: number): Placement[] {
+  let left = count * BUDGETED_ECC_BYTES ** 2;
+  return placements.slice(0, count).filter(({ eccBytes }) => {
+    if (eccBytes ** 2 > left) return false;
+    left -= eccBytes ** 2;
+    return true;
+  });
 }
 
 const byEvidence = (a: Match, b: Match) => b.evidence.bits - a.evidence.bits;
@@ -60,7 +77,7 @@ export class Search {
   /** The usual polynomials, at the named schemes' placements and the `count` most likely others. */
   *usualCodes(count: number, thorough: boolean): Generator<Match[]> {
     const { ranked, named } = this.#findPlacements();
-    const all = [...ranked.slice(0, count), ...named];
+    const all = [...ranked.slice(0, Math.min(count, ALWAYS_TRIED)), ...affordable(ranked, count), ...named];
     const placements = [...new Map(all.map((placement) => [JSON.stringify(placement), placement])).values()];
     const leads = [256, 512].flatMap((size) => [...probeHamming(this.#pagesFor(size), size, ofSize(placements, size))]);
     for (const [stepSize, degree] of FIELDS) {
@@ -75,7 +92,7 @@ export class Search {
     const { ranked } = this.#findPlacements();
     const fields = FIELDS.map(([stepSize, degree]) => {
       const fitting = ofSize(ranked, stepSize).filter((placement) => strengthFilling(placement, degree) > 0);
-      return { stepSize, degree, placements: fitting.slice(0, count) };
+      return { stepSize, degree, placements: affordable(fitting, count) };
     });
     for (const { stepSize, degree, placements } of fields) {
       if (placements.length === 0) continue;
