@@ -5,6 +5,7 @@ import { identifyNand } from "./driver/nand/identify.ts";
 import { inspectPage, type PageView } from "./dump/inspect.ts";
 import { PageEcc } from "./format/ecc/page-ecc.ts";
 import { type LayoutOptions, pageLayout } from "./format/ecc/schemes.ts";
+import { markerRange } from "./format/nand-id.ts";
 import { type ImageKind, rawImage } from "./image.ts";
 import { NandCells, nandStorageOptions } from "./model/cells.ts";
 import { NandChip } from "./model/chip.ts";
@@ -50,6 +51,15 @@ export class Nand {
     const { spec, ecc = "hamming", image, clock = new Clock(), report, name = "nand0" } = setup;
     const { storage = (options) => new Storage({ ...options(), name }) } = setup;
     const layout = pageLayout(spec, ecc, setup.eccOptions);
+    const { offset: mark, length } = markerRange(spec);
+    if (
+      (setup.badBlockTable ?? "ram") === "ram" &&
+      layout.eccPositions.some((at) => at >= mark && at < mark + length)
+    ) {
+      throw new InputError(
+        `${name}: ${ecc} lies over the bad-block marker at OOB byte ${mark}, so written blocks would pass for bad; move it with eccOptions.eccOffset, or keep the bad-block table on flash`,
+      );
+    }
     const options = () => nandStorageOptions(spec, image && rawImage(image, spec, layout, setup.imageKind));
     this.spec = spec;
     this.blocks = totalBlocks(spec);

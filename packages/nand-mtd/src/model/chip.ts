@@ -44,6 +44,8 @@ export class NandChip {
   /** What a read cycle returns. An array is a short answer, a byte to a cycle. */
   #output: "nothing" | "page" | "status" | ArrayLike<number> = "nothing";
   #row = 0;
+  /** Whether the address of the command under way is complete. */
+  #hasRow = false;
   #column = 0;
   #answered = 0;
   /** On a small page, the part that the column counts from. */
@@ -139,9 +141,10 @@ export class NandChip {
 
   #latchCommand(opcode: number): void {
     if (!this.ready.level && opcode !== Opcode.status && opcode !== Opcode.reset) return;
-    const [previous, addressed, programStart] = [this.#opcode, this.#address.length > 0, this.#programStart];
+    const [previous, addressed, programStart] = [this.#opcode, this.#hasRow, this.#programStart];
     this.#opcode = opcode;
     this.#address = [];
+    this.#hasRow = false;
     this.#output = "nothing";
     if (opcode !== Opcode.changeWriteColumn) this.#programStart = undefined;
     if (opcode !== Opcode.status) this.#hitLock = false;
@@ -234,6 +237,7 @@ export class NandChip {
     const spec = this.#spec;
     if (this.#address.length !== columnCycles + rowCycles(spec)) return false;
     this.#row = this.#addressValue(columnCycles, this.#address.length) % (spec.blocks * spec.pagesPerBlock);
+    this.#hasRow = true;
     return true;
   }
 

@@ -92,6 +92,7 @@ export class UbiVolume {
 
   /** Replaces the contents. */
   write(data: Uint8Array): void {
+    if (data.length > this.capacity) throw new UbiError(Errno.EINVAL, `the data does not fit volume ${this.name}`);
     this.beginUpdate(data.length);
     if (data.length > 0) this.continueUpdate(data);
   }
