@@ -16,8 +16,8 @@ export interface ConsoleBusOptions {
   readonly chips?: readonly { readonly address: number; readonly name: string; readonly offsetBytes?: number }[];
   /** The one number that its driver returns for every failure. The default is an errno for each. */
   readonly errorCode?: number;
-  /** As in U-Boot's sandbox: only the listed chips can be reached, and the rest are named in an error. */
-  readonly emulated?: boolean;
+  /** As in U-Boot's sandbox: only these addresses can be reached, and any other is named in an error. */
+  readonly emulated?: readonly number[];
 }
 
 /** A chip as the console knows it. Naming an address is enough to make one. */
@@ -77,35 +77,35 @@ export class ConsoleBus {
   }
 
   probe(shell: Shell, address: number): boolean {
-    const found = this.#transfer(shell, [{ address, reading: false, data: new Uint8Array() }]) === 0;
+    const found = this.#transfer(shell, address, [{ reading: false, data: new Uint8Array() }]) === 0;
     if (found) this.chip(address);
     return found;
   }
 
   read(shell: Shell, chip: Chip, offset: number, data: Uint8Array): number {
     if (chip.flags & READ_BYTEWISE) return bytewise(chip, offset, data, (...part) => this.read(shell, ...part));
-    const { address } = chip;
     const messages = [
-      { address, reading: false, data: offsetBytes(chip, offset) },
-      { address, reading: true, data },
+      { reading: false, data: offsetBytes(chip, offset) },
+      { reading: true, data },
     ].filter((message) => message.data.length > 0);
-    return messages.length > 0 ? this.#transfer(shell, messages) : 0;
+    return this.#transfer(shell, chip.address, messages);
   }
 
   write(shell: Shell, chip: Chip, offset: number, data: Uint8Array): number {
     if (chip.flags & WRITE_BYTEWISE) return bytewise(chip, offset, data, (...part) => this.write(shell, ...part));
-    const { address } = chip;
-    return this.#transfer(shell, [{ address, reading: false, data: concatBytes([offsetBytes(chip, offset), data]) }]);
+    return this.#transfer(shell, chip.address, [
+      { reading: false, data: concatBytes([offsetBytes(chip, offset), data]) },
+    ]);
   }
 
-  #transfer(shell: Shell, messages: readonly I2cMessage[]): number {
-    const { adapter, name, chips = [], emulated, errorCode } = this.activate().options;
-    const address = messages[0]?.address ?? 0;
+  #transfer(shell: Shell, address: number, messages: readonly Omit<I2cMessage, "address">[]): number {
+    const { adapter, name, emulated, errorCode } = this.activate().options;
     for (const { data } of messages) shell.budget.spend(STEPS_PER_BYTE * (1 + data.length));
-    if (emulated && !chips.some((chip) => chip.address === address)) {
+    if (emulated && !emulated.includes(address)) {
       shell.print(`       i2c_emul_find() No emulators for device '${this.chip(address).name}'\n`);
       return ENOENT;
     }
+    if (messages.length === 0) return 0;
     const failure = adapter.transfer(messages.map((message) => ({ ...message, address: address & 0x7f })));
     if (failure === "timeout") shell.report(busStuck(`${name} timed out: something holds SCL or SDA low`));
     if (failure === "arbitration-lost") shell.report(busStuck(`${name} lost arbitration: something else drives SDA`));

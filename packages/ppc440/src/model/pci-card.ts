@@ -43,6 +43,7 @@ export class PciCard implements Stateful<CardState> {
         ID: fixed(HEADER.vendor, deviceId * 0x1_0000 + vendorId),
         COMMAND: { offset: HEADER.command, fields: { ENABLES: { bits: [2, 0] } } },
         CLASS: fixed(HEADER.class, classCode * 0x100),
+        CACHE_LINE: plain(HEADER.latency - 1),
         LATENCY: plain(HEADER.latency),
         LINE: plain(HEADER.line),
         PIN: { offset: HEADER.line + 1, width: 1, reset: 1, fields: {} },

@@ -31,7 +31,10 @@ export function boardI2cCommands({ description, parts }: Wiring, buses: readonly
       offsetBytes: geometryOf(device)?.addressBytes,
     }));
     const controller = index === 0 ? parts.i2cController : undefined;
-    const emulated = !controller && devices.some(({ type }) => type === "sandbox-eeprom");
+    const sandbox = !controller && devices.some(({ type }) => type === "sandbox-eeprom");
+    const emulated = sandbox ? devices.map(({ address }) => address) : undefined;
+    // The sandbox keeps its emulators under a node that looks like one more chip.
+    if (sandbox) chips.push({ address: 0x7f, name: "emul@7f", offsetBytes: 1 });
     return { ...settings, name, chips, emulated, ...(controller ?? { adapter: new PinAdapter(bus) }) };
   });
   const eeproms = i2c.flatMap(({ devices }, bus) =>

@@ -20,7 +20,12 @@ export interface Host {
 
 export const family: Family = {
   async wire(wiring) {
-    const { ppc440 } = wiring.description;
+    const { ppc440, architecture, ram } = wiring.description;
     if (ppc440) wiring.parts.ppc440 = await (await import("./chip.ts")).wireChip(wiring, ppc440);
+    else if (architecture === "sandbox") {
+      // U-Boot's sandbox has the command too, with its RAM as the only entry.
+      const entries = ram.map(({ base, size }) => ({ virtual: base, physical: base, size }));
+      wiring.addCommands(async () => [(await import("@dryboot/ppc440/commands")).addrmapCommand(() => entries)]);
+    }
   },
 };
