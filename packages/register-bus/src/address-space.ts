@@ -43,8 +43,14 @@ interface Region extends Mapping {
 const plus = (address: Address, offset: number): Address =>
   typeof address === "bigint" ? address + BigInt(offset) : address + offset;
 
-const offsetIn = ({ start, base }: Region, address: Address): number =>
-  typeof address === "number" && !Number.isNaN(start) ? address - start : Number(BigInt(address) - BigInt(base));
+const farOffset = ({ base }: Region, address: Address): number => Number(BigInt(address) - BigInt(base));
+
+function offsetIn(region: Region, address: Address): number {
+  const offset = typeof address === "number" ? address - region.start : Number.NaN;
+  // High addresses are floats to the engine, and so is their difference. An integer keeps the devices' code fast.
+  if ((offset | 0) === offset) return offset | 0;
+  return Number.isNaN(offset) ? farOffset(region, address) : offset;
+}
 
 /** Routes accesses to devices by address. It is a `Bus` for its master. */
 export class AddressSpace implements Bus {
@@ -134,6 +140,11 @@ export class AddressSpace implements Bus {
     return this.#walk(address, length, () => {});
   }
 
+  lend(address: number, length: number): Uint8Array | undefined {
+    const region = this.#regionAt(address, 1);
+    return region?.device.lend?.(address - region.start, Math.min(length, region.end - address));
+  }
+
   spans(address: number, length: number): Span[] {
     return this.#regions.flatMap(({ start, end, device }) => {
       const [from, to] = [Math.max(start, address), Math.min(end, address + length)];
@@ -145,7 +156,11 @@ export class AddressSpace implements Bus {
 
   #regionAt(address: Address, size: number): Region | undefined {
     const recent = this.#recent;
-    if (typeof address === "number" && recent && address >= recent.start && address + size <= recent.end) return recent;
+    const again = typeof address === "number" && recent && address >= recent.start && address + size <= recent.end;
+    return again ? recent : this.#search(address, size);
+  }
+
+  #search(address: Address, size: number): Region | undefined {
     for (const region of this.#regions) {
       if (address < region.base) break;
       if (offsetIn(region, address) + size > region.device.size) continue;

@@ -18,6 +18,8 @@ export interface Device {
   readInto?(offset: number, target: Uint8Array): void;
   writeBytes?(offset: number, bytes: Uint8Array, load?: Load): void;
   spans?(offset: number, length: number): Span[];
+  /** See `Bus.lend`. */
+  lend?(offset: number, length: number): Uint8Array | undefined;
   /** Names an access for the bus trace, such as `I2CCR MEN MSTA`. */
   describe?(offset: number, size: AccessSize, value: number, kind: "read" | "write"): string | undefined;
 }
@@ -33,6 +35,8 @@ export interface Bus {
   reach(address: Address, length: number): number;
   /** The parts of a range that hold something, in this bus's addresses. A device that is not RAM always does. */
   spans(address: number, length: number): Span[];
+  /** The memory's own bytes for the start of a range, if it has them in one piece: to be read at once, never written. */
+  lend?(address: number, length: number): Uint8Array | undefined;
 }
 
 /** An access that nothing answered. The master turns it into its own kind of fault. */

@@ -24,6 +24,7 @@ function windowOn(device: Device, from: number, size: number): Device {
     describe: (offset, ...rest) => device.describe?.(from + offset, ...rest),
     readInto: readInto && ((offset, target) => readInto.call(device, from + offset, target)),
     writeBytes: writeBytes && ((offset, bytes, load?: Load) => writeBytes.call(device, from + offset, bytes, load)),
+    lend: (offset, length) => device.lend?.(from + offset, length),
     spans:
       spans &&
       ((offset, length) =>

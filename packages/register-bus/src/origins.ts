@@ -28,6 +28,8 @@ export class Origins {
       this.#replace({ start, end, load });
       return;
     }
+    const around = this.spans[this.#firstEndingAfter(start)];
+    if (around && around.start <= start && end <= around.end) return;
     let position = start;
     for (const known of [...this.within(start, end), { start: end, end }]) {
       if (position < known.start) this.#replace({ start: position, end: known.start });

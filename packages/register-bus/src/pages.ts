@@ -33,6 +33,13 @@ export class Pages {
     if (unwritten < target.length) this.#readSource(offset + unwritten, target.subarray(unwritten));
   }
 
+  /** The live bytes from `offset`, as far as the end of their page, if that page is held whole. */
+  lend(offset: number, length: number): Uint8Array | undefined {
+    const page = this.#pages.get(Math.floor(offset / this.pageSize));
+    const start = offset % this.pageSize;
+    return typeof page === "object" ? page.subarray(start, start + length) : undefined;
+  }
+
   write(offset: number, bytes: Uint8Array): void {
     this.#split(offset, bytes.length, (index, start, length, done) => {
       this.writable(index, length === this.pageSize).set(bytes.subarray(done, done + length), start);

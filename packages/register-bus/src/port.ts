@@ -9,6 +9,19 @@ export type Fields<Map extends RegisterMap, R extends keyof Map["registers"]> = 
   -readonly [F in keyof Map["registers"][R]["fields"]]: number;
 };
 
+type Ranges = readonly { name: string; shift: number; mask: number }[];
+const knownRanges = new WeakMap<RegisterSpec, Ranges>();
+
+/** Worked out once for each register, as a driver that polls asks again and again. */
+function rangesOf(spec: RegisterSpec): Ranges {
+  let ranges = knownRanges.get(spec);
+  if (!ranges) {
+    ranges = Object.entries(spec.fields).map(([name, field]) => ({ name, ...rangeOf(field) }));
+    knownRanges.set(spec, ranges);
+  }
+  return ranges;
+}
+
 /** A driver's view of a unit: its registers by name, through a bus, with bytes swapped where the orders differ. */
 export class RegisterPort<Map extends RegisterMap> {
   readonly #map: Map;
@@ -35,10 +48,7 @@ export class RegisterPort<Map extends RegisterMap> {
   get<R extends Name<Map>>(name: R): Fields<Map, R> {
     const value = this.read(name);
     const fields: Record<string, number> = {};
-    for (const [field, spec] of Object.entries(this.#spec(name).fields)) {
-      const { mask, shift } = rangeOf(spec);
-      fields[field] = (value & mask) >>> shift;
-    }
+    for (const { name: field, mask, shift } of rangesOf(this.#spec(name))) fields[field] = (value & mask) >>> shift;
     return fields as Fields<Map, R>;
   }
 
@@ -54,11 +64,9 @@ export class RegisterPort<Map extends RegisterMap> {
 
   #merge(name: Name<Map>, old: number, fields: Readonly<Record<string, number | undefined>>): number {
     let value = old;
-    for (const [field, spec] of Object.entries(this.#spec(name).fields)) {
+    for (const { name: field, mask, shift } of rangesOf(this.#spec(name))) {
       const given = fields[field];
-      if (given === undefined) continue;
-      const { mask, shift } = rangeOf(spec);
-      value = (value & ~mask) | ((given << shift) & mask);
+      if (given !== undefined) value = (value & ~mask) | ((given << shift) & mask);
     }
     return value >>> 0;
   }

@@ -59,6 +59,10 @@ export class Ram implements Device, Stateful<RamState> {
     this.onWrite?.(offset, bytes.length);
   }
 
+  lend(offset: number, length: number): Uint8Array | undefined {
+    return this.backing ? this.backing.subarray(offset, offset + length) : this.#pages.lend(offset, length);
+  }
+
   spans(offset: number, length: number): Span[] {
     return this.#origins.within(offset, offset + length);
   }

@@ -64,53 +64,72 @@ export function rangeOf({ bits }: FieldSpec): { shift: number; mask: number } {
   return { shift: low, mask: (2 ** (high + 1) - 2 ** low) | 0 };
 }
 
-class Register implements Cell {
+/** All that an access needs is copied here: specs and hooks come in many shapes, which the engine reads slowly. */
+class Register {
   /** Held as a signed 32-bit integer, which the engine keeps unboxed. */
   bits = 0;
   readonly masks: Record<FieldAccess, number> = { rw: 0, ro: 0, wo: 0, w1c: 0, w0c: 0, rc: 0 };
   readonly reserved: number;
   readonly name: string;
   readonly spec: RegisterSpec;
+  readonly offset: number;
   readonly width: AccessSize;
   readonly hooks: RegisterHooks;
 
   constructor(name: string, spec: RegisterSpec, width: AccessSize, hooks: RegisterHooks) {
     this.name = name;
     this.spec = spec;
+    this.offset = spec.offset;
     this.width = width;
-    this.hooks = hooks;
+    this.hooks = { beforeRead: hooks.beforeRead, afterRead: hooks.afterRead, afterWrite: hooks.afterWrite };
     for (const field of Object.values(spec.fields)) this.masks[field.access ?? "rw"] |= rangeOf(field).mask;
     this.reserved = ~Object.values(this.masks).reduce((all, mask) => all | mask, spec.reset ?? 0);
   }
-
-  get value(): number {
-    return this.bits >>> 0;
-  }
-
-  set value(value: number) {
-    this.bits = value | 0;
-  }
 }
 
-class FieldView implements Field {
-  readonly mask: number;
-  readonly #shift: number;
+/** Each takes its fields as properties, and so has a shape of its own. That is why it is not a `FieldView`. */
+class RegisterView implements Cell {
   readonly #register: Register;
 
-  constructor(register: Register, { shift, mask }: { shift: number; mask: number }) {
-    this.mask = mask >>> 0;
-    this.#shift = shift;
+  constructor(register: Register) {
     this.#register = register;
   }
 
   get value(): number {
-    return (this.#register.bits & this.mask) >>> this.#shift;
+    return this.#register.bits >>> 0;
   }
 
   set value(value: number) {
-    this.#register.bits = (this.#register.bits & ~this.mask) | ((value << this.#shift) & this.mask);
+    this.#register.bits = value | 0;
   }
 }
+
+class FieldView implements Field {
+  readonly #mask: number;
+  readonly #shift: number;
+  readonly #register: Register;
+
+  constructor(register: Register, { shift, mask }: { shift: number; mask: number }) {
+    this.#mask = mask;
+    this.#shift = shift;
+    this.#register = register;
+  }
+
+  get mask(): number {
+    return this.#mask >>> 0;
+  }
+
+  get value(): number {
+    return (this.#register.bits & this.#mask) >>> this.#shift;
+  }
+
+  set value(value: number) {
+    this.#register.bits = (this.#register.bits & ~this.#mask) | ((value << this.#shift) & this.#mask);
+  }
+}
+
+const PAGE_BITS = 8;
+const PAGE_MASK = (1 << PAGE_BITS) - 1;
 
 /** A map of registers as a device: it applies the access rules and byte lanes, and calls the unit's hooks. */
 export class RegisterFile<Map extends RegisterMap = RegisterMap> implements Device, Stateful<Record<string, number>> {
@@ -121,8 +140,9 @@ export class RegisterFile<Map extends RegisterMap = RegisterMap> implements Devi
   /** `registers.CR.value` is a register, and `registers.CR.EN.value` one of its fields. */
   readonly registers: Registers<Map>;
   readonly #all: Register[];
-  /** The register under each byte. */
-  readonly #byOffset: (Register | undefined)[] = [];
+  /** The register under each byte, in pages, as a map may be large and almost empty. */
+  readonly #pages: ((Register | undefined)[] | undefined)[] = [];
+  readonly #little: boolean;
   readonly #report: Report | undefined;
 
   constructor(map: Map, hooks: { readonly [R in keyof Map["registers"]]?: RegisterHooks } = {}, report?: Report) {
@@ -130,13 +150,14 @@ export class RegisterFile<Map extends RegisterMap = RegisterMap> implements Devi
     this.name = map.name;
     this.size = map.size;
     this.byteOrder = map.byteOrder;
+    this.#little = map.byteOrder === "little";
     this.#report = report;
     this.#all = Object.entries(map.registers).map(
       ([name, spec]) => new Register(name, spec, spec.width ?? map.width, hooks[name] ?? {}),
     );
     const views = this.#all.map((register) => {
-      for (let i = 0; i < register.width; i++) this.#byOffset[register.spec.offset + i] = register;
-      const whole = new FieldView(register, { shift: 0, mask: -1 });
+      for (let i = 0; i < register.width; i++) this.#place(register.offset + i, register);
+      const whole = new RegisterView(register);
       const fields = Object.entries(register.spec.fields).map(([name, spec]) => [
         name,
         new FieldView(register, rangeOf(spec)),
@@ -148,18 +169,14 @@ export class RegisterFile<Map extends RegisterMap = RegisterMap> implements Devi
   }
 
   reset(): void {
-    for (const register of this.#all) register.value = register.spec.reset ?? 0;
+    for (const register of this.#all) register.bits = (register.spec.reset ?? 0) | 0;
   }
 
   read(offset: number, size: AccessSize): number {
-    const register = this.#byOffset[offset];
+    const register = this.#at(offset);
     if (!register) return this.#missing("read", offset);
-    if (offset + size > register.spec.offset + register.width) {
-      let value = 0;
-      for (let i = 0; i < size; i++) value |= this.read(offset + i, 1) << this.#laneShift(i, 1, size);
-      return value >>> 0;
-    }
-    const shift = this.#laneShift(offset - register.spec.offset, size, register.width);
+    if (offset + size > register.offset + register.width) return this.#readBytes(offset, size);
+    const shift = this.#laneShift(offset - register.offset, size, register.width);
     const lanes = (-1 >>> (32 - 8 * size)) << shift;
     register.hooks.beforeRead?.();
     const value = (register.bits & ~register.masks.wo & lanes) >>> shift;
@@ -169,16 +186,16 @@ export class RegisterFile<Map extends RegisterMap = RegisterMap> implements Devi
   }
 
   write(offset: number, size: AccessSize, value: number): void {
-    const register = this.#byOffset[offset];
+    const register = this.#at(offset);
     if (!register) {
       this.#missing("write", offset);
       return;
     }
-    if (offset + size > register.spec.offset + register.width) {
-      for (let i = 0; i < size; i++) this.write(offset + i, 1, (value >>> this.#laneShift(i, 1, size)) & 0xff);
+    if (offset + size > register.offset + register.width) {
+      this.#writeBytes(offset, size, value);
       return;
     }
-    const shift = this.#laneShift(offset - register.spec.offset, size, register.width);
+    const shift = this.#laneShift(offset - register.offset, size, register.width);
     const lanes = (-1 >>> (32 - 8 * size)) << shift;
     const written = (value << shift) & lanes;
     const { rw, wo, w1c, w0c } = register.masks;
@@ -190,10 +207,9 @@ export class RegisterFile<Map extends RegisterMap = RegisterMap> implements Devi
   }
 
   describe(offset: number, size: AccessSize, value: number): string | undefined {
-    const register = this.#byOffset[offset];
+    const register = this.#at(offset);
     if (!register) return undefined;
-    const bits =
-      value << this.#laneShift(offset - register.spec.offset, Math.min(size, register.width), register.width);
+    const bits = value << this.#laneShift(offset - register.offset, Math.min(size, register.width), register.width);
     const fields = Object.entries(register.spec.fields).flatMap(([name, spec]) => {
       const { shift, mask } = rangeOf(spec);
       if ((bits & mask) === 0) return [];
@@ -203,17 +219,40 @@ export class RegisterFile<Map extends RegisterMap = RegisterMap> implements Devi
   }
 
   saveState(): Record<string, number> {
-    return Object.fromEntries(this.#all.map((register) => [register.name, register.value]));
+    return Object.fromEntries(this.#all.map((register) => [register.name, register.bits >>> 0]));
   }
 
   /** A register that the state lacks takes its reset value. */
   restoreState(state: Record<string, number>): void {
-    for (const register of this.#all) register.value = state[register.name] ?? register.spec.reset ?? 0;
+    for (const register of this.#all) register.bits = (state[register.name] ?? register.spec.reset ?? 0) | 0;
+  }
+
+  /** An access that spans registers. */
+  #readBytes(offset: number, size: AccessSize): number {
+    let value = 0;
+    for (let i = 0; i < size; i++) value |= this.read(offset + i, 1) << this.#laneShift(i, 1, size);
+    return value >>> 0;
+  }
+
+  #writeBytes(offset: number, size: AccessSize, value: number): void {
+    for (let i = 0; i < size; i++) this.write(offset + i, 1, (value >>> this.#laneShift(i, 1, size)) & 0xff);
+  }
+
+  #at(offset: number): Register | undefined {
+    return this.#pages[offset >> PAGE_BITS]?.[offset & PAGE_MASK];
+  }
+
+  #place(offset: number, register: Register): void {
+    const pages = this.#pages;
+    while (pages.length <= offset >> PAGE_BITS) pages.push(undefined);
+    const page = pages[offset >> PAGE_BITS] ?? new Array(PAGE_MASK + 1).fill(undefined);
+    page[offset & PAGE_MASK] = register;
+    pages[offset >> PAGE_BITS] = page;
   }
 
   /** Where `size` bytes at `position` lie in a value of `width` bytes. */
   #laneShift(position: number, size: number, width: number): number {
-    return 8 * (this.byteOrder === "little" ? position : width - size - position);
+    return 8 * (this.#little ? position : width - size - position);
   }
 
   #missing(access: string, offset: number): 0 {

@@ -51,16 +51,20 @@ function accessHeld(kind: "read" | "write", bus: Bus, address: number, hold: num
 export function move(source: End, destination: End, length: number): { moved: number; failed?: End } {
   const [readable, writable] = [reachOf(source, length), reachOf(destination, length)];
   const possible = Math.min(readable, writable);
-  const ahead = source.bus === destination.bus ? destination.address - source.address : 0;
+  const ahead = source.bus === destination.bus ? destination.address - source.address : Infinity;
+  // A destination just ahead of its source overwrites what is yet to be read.
   const block = ahead > 0 ? Math.max(LINE, Math.min(BLOCK, alignDown(ahead, LINE))) : BLOCK;
+  const direct = !source.hold && !destination.hold && Math.abs(ahead) >= possible;
   // The buffer is taken while in use: a write may start another channel.
   const buffer = scratch ?? new Uint8Array(BLOCK);
   scratch = undefined;
   try {
-    for (let moved = 0; moved < possible; moved += block) {
-      const bytes = buffer.subarray(0, Math.min(block, possible - moved));
-      if (!access("read", source, moved, bytes)) return { moved, failed: source };
+    for (let moved = 0; moved < possible; ) {
+      const lent = direct ? source.bus?.lend?.(source.address + moved, possible - moved) : undefined;
+      const bytes = lent ?? buffer.subarray(0, Math.min(block, possible - moved));
+      if (!lent && !access("read", source, moved, bytes)) return { moved, failed: source };
       if (!access("write", destination, moved, bytes)) return { moved, failed: destination };
+      moved += bytes.length;
     }
   } finally {
     scratch = buffer;

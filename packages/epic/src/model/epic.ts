@@ -78,6 +78,8 @@ export class Epic implements Stateful<EpicState> {
   readonly #overdue: Alarm;
   /** Innermost last. */
   #inService: Service[] = [];
+  /** The inputs that are unmasked, or were masked while active. Most are neither, and need no looking at. */
+  #watched: Input[] = [];
 
   constructor(options: EpicOptions) {
     const { clock, frequency, report } = options;
@@ -152,16 +154,15 @@ export class Epic implements Stateful<EpicState> {
     this.#inService = [...state.inService];
     this.#frame.setAt(state.deadlines.frame);
     this.#overdue.setAt(state.deadlines.overdue);
-    this.#update();
+    this.#maskChanged();
   }
 
   #hooks(): Record<string, RegisterHooks> {
-    const update = { afterWrite: () => this.#update() };
     const hooks: Record<string, RegisterHooks> = {
       GCR: { afterWrite: () => this.#configure() },
       EICR: { afterWrite: () => this.#pinChanged() },
       PI: { afterWrite: () => this.softReset.set(this.file.registers.PI.value === 1) },
-      PCTPR: update,
+      PCTPR: { afterWrite: () => this.#update() },
       IACK: { beforeRead: () => this.#acknowledge() },
       EOI: {
         afterWrite: () => {
@@ -171,7 +172,7 @@ export class Epic implements Stateful<EpicState> {
         },
       },
     };
-    for (const { register } of sources) hooks[register] = update;
+    for (const { register } of sources) hooks[register] = { afterWrite: () => this.#maskChanged() };
     for (const [n, timer] of this.timers.entries()) {
       hooks[`GTCCR${n}`] = { beforeRead: () => this.updateCounts() };
       hooks[`GTBCR${n}`] = {
@@ -249,7 +250,7 @@ export class Epic implements Stateful<EpicState> {
   /** The most urgent request that the task priority lets through. */
   #winner(): Input | undefined {
     let [winner, priority]: [Input | undefined, number] = [undefined, this.file.registers.PCTPR.value];
-    for (const input of this.#inputs) {
+    for (const input of this.#watched) {
       const { M, PRIORITY } = input.control;
       if (!M.value && PRIORITY.value > priority && this.#requests(input)) [winner, priority] = [input, PRIORITY.value];
     }
@@ -275,9 +276,14 @@ export class Epic implements Stateful<EpicState> {
     this.#update();
   }
 
+  #maskChanged(): void {
+    this.#watched = this.#inputs.filter(({ control }) => !control.M.value || control.A.value);
+    this.#update();
+  }
+
   #update(): void {
     const mixed = this.file.registers.GCR.M.value === 1;
-    for (const input of this.#inputs) {
+    for (const input of this.#watched) {
       input.control.A.value = +((!input.control.M.value && this.#requests(input)) || this.#serves(input));
     }
     const winner = this.#winner();

@@ -1,4 +1,5 @@
 import type { AccessSize, Device, Stateful } from "@dryboot/register-bus";
+import { uartRegisters } from "./registers.ts";
 import { Uart16550, type UartOptions, type UartState } from "./uart.ts";
 
 const CHANNEL_SIZE = 0x100;
@@ -21,23 +22,24 @@ export class Duart implements Device, Stateful<UartState[]> {
   }
 
   read(offset: number, size: AccessSize): number {
-    return this.#channelAt(offset).read(offset % CHANNEL_SIZE, size);
+    return this.#channelAt(offset).read(offset & (CHANNEL_SIZE - 1), size);
   }
 
   write(offset: number, size: AccessSize, value: number): void {
-    const [first, second] = this.channels;
-    const own = offset % CHANNEL_SIZE;
-    const both = own === first.file.map.registers.DCR.offset || first.file.registers.AFR.CW.value;
+    const own = offset & (CHANNEL_SIZE - 1);
     const channel = this.#channelAt(offset);
+    const other = this.#channelAt(offset ^ CHANNEL_SIZE);
+    const { CW } = channel.file.registers.AFR;
+    const concurrent = CW.value;
     channel.write(own, size, value);
-    if (both) (channel === first ? second : first).write(own, size, value);
+    if (concurrent || own === uartRegisters.registers.DCR.offset) other.write(own, size, value);
     // CW is one bit, seen through both channels.
-    first.file.registers.AFR.CW.value = second.file.registers.AFR.CW.value = channel.file.registers.AFR.CW.value;
+    if (CW.value !== concurrent) other.file.registers.AFR.CW.value = CW.value;
   }
 
   describe(offset: number, size: AccessSize, value: number, kind: "read" | "write"): string {
     const channel = this.#channelAt(offset);
-    return `${channel.name} ${channel.describe(offset % CHANNEL_SIZE, size, value, kind) ?? "reserved"}`;
+    return `${channel.name} ${channel.describe(offset & (CHANNEL_SIZE - 1), size, value, kind) ?? "reserved"}`;
   }
 
   saveState(): UartState[] {

@@ -108,7 +108,7 @@ export class Uart16550 implements Device, Stateful<UartState> {
         IIR: { afterRead: () => this.#identified() },
         FCR: { afterWrite: (previous) => this.#controlFifos(previous) },
         MCR: { afterWrite: thenUpdate(() => this.#sampleModem()) },
-        LSR: { afterRead: thenUpdate(() => this.statusReads++) },
+        LSR: { afterRead: () => this.#statusRead() },
         MSR: { afterRead: () => this.#update() },
       },
       report,
@@ -148,8 +148,9 @@ export class Uart16550 implements Device, Stateful<UartState> {
   }
 
   read(offset: number, size: AccessSize): number {
-    const value = this.file.read(this.#banked(offset, "read"), 1);
-    return size === 1 ? value : (value | (this.read(offset + 1, (size - 1) as AccessSize) << 8)) >>> 0;
+    let value = 0;
+    for (let i = 0; i < size; i++) value |= this.file.read(this.#banked(offset + i, "read"), 1) << (8 * i);
+    return value >>> 0;
   }
 
   write(offset: number, size: AccessSize, value: number): void {
@@ -172,9 +173,10 @@ export class Uart16550 implements Device, Stateful<UartState> {
     this.#update();
   }
 
-  #banked(offset: number, kind: "read" | "write"): number {
+  #banked(address: number, kind: "read" | "write"): number {
     // The MPC8245 decodes five address lines.
-    if (offset > 2) return offset % WRITE_BANK > 2 ? offset % WRITE_BANK : this.#banked(offset % WRITE_BANK, kind);
+    const offset = address & (WRITE_BANK - 1);
+    if (offset > 2) return offset;
     if (this.file.registers.LCR.DLAB.value && (offset < 2 || this.#options.mpc8245)) return DIVISOR_BANK + offset;
     return kind === "write" && offset !== 1 ? WRITE_BANK + offset : offset;
   }
@@ -266,6 +268,12 @@ export class Uart16550 implements Device, Stateful<UartState> {
     const { ETHREI } = this.file.registers.IER;
     if (ETHREI.value && !(previous & ETHREI.mask)) this.#queues.emptyInterrupt = this.#queues.unsent.length === 0;
     this.#update();
+  }
+
+  /** Drivers spin on LSR, and a read changes something only if it clears an error that was interrupting. */
+  #statusRead(): void {
+    this.statusReads++;
+    if (this.interrupt.level) this.#update();
   }
 
   #identified(): void {
