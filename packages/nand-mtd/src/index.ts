@@ -1,13 +1,8 @@
 export { Errno } from "./driver/errno.ts";
-export { Mtd } from "./driver/mtd.ts";
 export type { MtdDevice, Partition } from "./driver/mtd-device.ts";
 export { NandDevice, type NandOptions } from "./driver/nand/device.ts";
 export { type IdentifiedNand, identifyNand } from "./driver/nand/identify.ts";
 export type { NandPins } from "./driver/nand/port.ts";
-export { UbiError } from "./driver/ubi/log.ts";
-export { Ubi, type UbiOptions, type VolumeRequest } from "./driver/ubi/ubi.ts";
-export type { UbiVolume } from "./driver/ubi/volume.ts";
-export type { NandChip } from "./model/chip.ts";
 export type { FaultPlan } from "./model/faults.ts";
-export type { NandSpec, NandTiming } from "./model/spec.ts";
+export type { NandSpec } from "./model/spec.ts";
 export { type BlockHealth, Nand, type NandSetup } from "./nand.ts";

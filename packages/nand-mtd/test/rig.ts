@@ -1,7 +1,7 @@
 // Small NAND devices for the tests, with what drives them: pins, the driver, or a console.
 import { Clock, PowerCut, Storage } from "@dryboot/register-bus";
 import { createSession } from "@dryboot/ucmd-core";
-import { Flash, flashCommands } from "../src/commands/index.ts";
+import { flashConsole } from "../src/commands/index.ts";
 import { Nand } from "../src/index.ts";
 
 /** 4 MiB in blocks of 32 KiB: quick to scan, and roomy enough for UBI. */
@@ -81,8 +81,8 @@ export const MTDPARTS = "flash:128k(boot),128k(kernel),256k(rootfs),-(ubi)";
 
 /** A console on a device that has the partitions of `MTDPARTS`. `codes` takes the findings since it was last asked. */
 export function consoleOn(board = rig(), { partitions, ...options } = {}) {
-  const flash = new Flash({ nands: [{ device: board.device, partitions }] });
-  const session = createSession({ commands: flashCommands(flash), clock: board.clock, ...options });
+  const flash = flashConsole({ nands: [{ device: board.device, partitions }] });
+  const session = createSession({ commands: flash.commands(), clock: board.clock, ...options });
   const { shell } = session;
   if (!partitions) {
     shell.env.set("mtdids", "nand0=flash");
@@ -91,7 +91,6 @@ export function consoleOn(board = rig(), { partitions, ...options } = {}) {
   const takeFindings = () => [...session.findings.splice(0), ...board.findings.splice(0)];
   return {
     ...board,
-    flash,
     session,
     shell,
     run: (script) => session.run(script),

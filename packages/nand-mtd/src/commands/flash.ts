@@ -67,7 +67,6 @@ export class Flash {
     }
   }
 
-  /** Looks up a partition of `mtdparts` by its name or as `nand0,1`, printing why if there is none. */
   async findPartition(shell: Shell, name: string, type: MtdDevice["type"]): Promise<FoundPartition | undefined> {
     await this.notice(shell);
     const found = this.list.refresh(shell) ? this.list.find(shell, name) : undefined;

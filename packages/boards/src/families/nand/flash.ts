@@ -1,6 +1,6 @@
 import { encodeUtf8, hex, InputError } from "@dryboot/bytes";
 import { Nand, type Partition } from "@dryboot/nand-mtd";
-import { Flash, type FlashOptions, flashCommands, nandEnvironment, ubiEnvironment } from "@dryboot/nand-mtd/commands";
+import { type FlashOptions, flashConsole } from "@dryboot/nand-mtd/commands";
 import { MICROSECOND } from "@dryboot/register-bus";
 import type { EnvironmentStore } from "@dryboot/ucmd-core";
 import type { BoardDescription } from "../../description.ts";
@@ -65,19 +65,17 @@ const encoded = (partitions: readonly Partition[] = []) =>
 export function wireFlash(wiring: Wiring, others: FlashOptions["others"]) {
   const { nand: described = [], ubi } = wiring.description;
   const nands = described.map((one, i) => makeNand(wiring, one, i));
-  const flash = new Flash({
+  const flash = flashConsole({
     nands: nands.map(({ device }, i) => ({ device, partitions: encoded(described[i]?.partitions) })),
     others,
     quietUbi: ubi?.quiet,
   });
   return {
+    ...flash,
     nands,
-    commands: () => flashCommands(flash),
-    findPartition: flash.findPartition.bind(flash),
     environment(store: Store): EnvironmentStore | undefined {
-      const [first] = nands;
-      checkStore(wiring, store, first);
-      return store.type === "ubi" ? ubiEnvironment(flash.ubi, store) : first && nandEnvironment(first.device, store);
+      checkStore(wiring, store, nands[0]);
+      return flash.environment(store);
     },
   };
 }
