@@ -17,6 +17,7 @@ import type { Slots } from "./slots.ts";
 const DONE = { read: "read", write: "written", erase: "erased" };
 
 const blockNumber = (text = "") => Number(BigInt.asUintN(32, scanNumber(text, 16).value));
+const restartAt = (mode?: string) => ({ again: true, mode: mode === undefined ? mode : parseDecimal(mode) });
 
 function transfer(
   shell: Shell,
@@ -50,7 +51,7 @@ function choose(slots: Slots, shell: Shell, [, device, area, mode]: readonly str
   if (isWrong(area)) return refuse(`Invalid part number '${area}'`, USAGE);
   if (part > ACCESS_MASK) return refuse(`#part_num shouldn't be larger than ${ACCESS_MASK}`, FAILURE);
   if (isWrong(device)) return refuse(`Invalid device number '${device}'`, USAGE);
-  const started = slots.start(shell, number, { again: true });
+  const started = slots.start(shell, number, restartAt(mode));
   if (!started) return FAILURE;
   if (!started.disk.select(part)) return refuse(`switch to partitions #${part}, ERROR`, FAILURE);
   slots.current = number;
@@ -74,7 +75,8 @@ export function blockSubcommands(slots: Slots): Subcommand[] {
       );
     },
   });
-  const restart = (shell: Shell) => (slots.start(shell, slots.current, { again: true }) ? SUCCESS : FAILURE);
+  const restart = (shell: Shell, mode?: string) =>
+    slots.start(shell, slots.current, restartAt(mode)) ? SUCCESS : FAILURE;
   return [
     {
       name: "info",
@@ -103,7 +105,7 @@ export function blockSubcommands(slots: Slots): Subcommand[] {
         return transfer(shell, disk, "erase", span.start, span.sectors, () => disk.erase(span.start, span.sectors));
       },
     },
-    { name: "rescan", maxArgs: 2, run: restart },
+    { name: "rescan", maxArgs: 2, run: (shell, [, mode]) => restart(shell, mode) },
     {
       name: "part",
       maxArgs: 1,

@@ -1,14 +1,9 @@
 import { formatSize, hex, readUint } from "@dryboot/bytes";
 import { SECTOR } from "@dryboot/disk-fs";
 import type { Shell } from "@dryboot/ucmd-core";
+import { SANDBOX_BUS } from "../driver/speed-modes.ts";
 import { EXT_CSD, FIRST_GP_AREA, PROTECT_GROUP, RPMB_AREA, USER_AREA } from "../model/ext-csd.ts";
 import type { Started } from "./slots.ts";
-
-const BUSES = {
-  simulated: { speed: 1_000_000, mode: "MMC legacy", width: 1 },
-  sd: { speed: 50_000_000, mode: "SD High Speed (50MHz)", width: 4 },
-  emmc: { speed: 52_000_000, mode: "MMC High Speed (52MHz)", width: 8 },
-};
 
 function emmcLines({ disk, card }: Started): string[] {
   const register = card.readExtCsd();
@@ -37,21 +32,23 @@ function emmcLines({ disk, card }: Started): string[] {
 export function printInfo(shell: Shell, started: Started): void {
   const { disk, card } = started;
   const { controller, manufacturer, oem, product, simulated } = disk.slot;
-  const bus = BUSES[simulated ? "simulated" : card.type];
+  const bus = simulated ? SANDBOX_BUS : disk.bus;
+  // An eMMC has one byte for its OEM, and one more for its name.
+  const maker = card.type === "emmc" ? oem & 0xff : oem;
   const length = card.type === "sd" ? 5 : 6;
   const lines = [
-    `Bus Speed: ${bus.speed}`,
-    `Mode: ${bus.mode}`,
+    `Bus Speed: ${bus.hertz}`,
+    `Mode: ${bus.name}`,
     `Rd Block Len: ${SECTOR}`,
     card.type === "sd" ? "SD version 3.0" : "MMC version 5.1",
     "High Capacity: Yes",
     `Capacity: ${formatSize(disk.sectors * SECTOR)}`,
-    `Bus Width: ${bus.width}-bit`,
+    `Bus Width: ${bus.width}-bit${bus.ddr ? " DDR" : ""}`,
     `Erase Group Size: ${formatSize(disk.eraseGroup * SECTOR)}`,
     ...(card.type === "emmc" ? emmcLines(started) : []),
   ];
   // A card with no name has NULs there, which end U-Boot's line before its newline.
   const name = product && `${product.slice(0, length).padEnd(length)}${shell.has("mmc-output") ? "" : " "}\n`;
-  shell.print(`Device: ${controller}\nManufacturer ID: ${hex(manufacturer)}\nOEM: ${hex(oem)}\nName: ${name}`);
+  shell.print(`Device: ${controller}\nManufacturer ID: ${hex(manufacturer)}\nOEM: ${hex(maker)}\nName: ${name}`);
   shell.print(`${lines.join("\n")}\n`);
 }

@@ -1,7 +1,7 @@
 import { hex } from "@dryboot/bytes";
 import type { DisksOf } from "@dryboot/disk-fs/commands";
 import type { Shell } from "@dryboot/ucmd-core";
-import { MmcDisk } from "../driver/mmc-disk.ts";
+import { MmcDisk, type Restart } from "../driver/mmc-disk.ts";
 import type { Card } from "../model/card.ts";
 
 export interface Started {
@@ -30,10 +30,10 @@ export class Slots {
     return disk;
   }
 
-  start(shell: Shell, number = this.current, { again = false } = {}): Started | undefined {
+  start(shell: Shell, number = this.current, restart?: Restart): Started | undefined {
     const disk = this.find(shell, number);
     if (!disk) shell.print(`no mmc device at slot ${hex(number >>> 0)}\n`);
-    const card = disk?.start({ again });
+    const card = disk?.start(restart);
     return disk && card && { disk, card };
   }
 

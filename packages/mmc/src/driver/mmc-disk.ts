@@ -1,11 +1,11 @@
 import { alignDown, alignUp, hex } from "@dryboot/bytes";
-import { Disk, type DriverHost, type Identity, SECTOR, SectorMedium, timingOf } from "@dryboot/disk-fs";
+import { Disk, type DriverHost, type Identity, SECTOR, SectorMedium } from "@dryboot/disk-fs";
 import { MILLISECOND } from "@dryboot/register-bus";
 import { areaProtected, eraseWidened } from "../findings.ts";
 import type { Card } from "../model/card.ts";
 import { ACCESS_MASK, AREA_NAMES, ERASE_GROUP, EXT_CSD, RPMB_AREA, USER_AREA } from "../model/ext-csd.ts";
+import { agreeOnBus, type Bus, HIGH_SPEED_MODES, LEGACY_MODE, SANDBOX_BUS, timingOn } from "./speed-modes.ts";
 
-const TIMINGS = { sd: timingOf("mmc", 22, 10, 200), emmc: timingOf("mmc", 45, 25, 100) };
 const INIT_TIME = 30 * MILLISECOND;
 
 /** A slot, and what the card in it says of itself. */
@@ -20,8 +20,16 @@ export interface SlotOptions {
   readonly product?: string;
   /** Whether it is the sandbox's simulated controller: one bit wide, slow, and started from the first. */
   readonly simulated?: boolean;
+  /** The controller's speed modes, by U-Boot's numbers. With none it runs at high speed, and cannot be told otherwise. */
+  readonly modes?: readonly number[];
   /** The slot's write-protect switch. */
   readonly locked?: boolean;
+}
+
+export interface Restart {
+  readonly again?: boolean;
+  /** The speed mode to ask for. */
+  readonly mode?: number;
 }
 
 /** U-Boot's driver for one slot. */
@@ -33,6 +41,8 @@ export class MmcDisk extends Disk {
   partitionConfig = 0;
   /** The size of each hardware partition when the card was last started. */
   sizes: readonly number[] = [];
+  /** What was agreed when the card was last started. */
+  bus: Bus = SANDBOX_BUS;
   #card: Card | undefined;
 
   constructor(host: DriverHost, options: SlotOptions) {
@@ -44,6 +54,7 @@ export class MmcDisk extends Disk {
       manufacturer,
       oem,
       product,
+      modes: options.modes ?? [],
       simulated: !!options.simulated,
       locked: !!options.locked,
     };
@@ -74,8 +85,13 @@ export class MmcDisk extends Disk {
   }
 
   /** Starts the card if need be. Starting it again goes back to the user area. */
-  start({ again = false } = {}): Card | undefined {
+  start({ again = false, mode }: Restart = {}): Card | undefined {
     if (this.#card && !again) return this.#card;
+    const offered = this.#offer(mode);
+    if (!offered) {
+      this.host.print("bus_mode requested is not supported\n");
+      return undefined;
+    }
     const [card, first] = [this.slot.card(), !this.#card];
     if (!card) {
       this.host.print("MMC: no card present\n");
@@ -84,6 +100,7 @@ export class MmcDisk extends Disk {
     this.host.clock.advance(INIT_TIME, "mmc_init");
     card.goIdle();
     this.#card = card;
+    this.bus = agreeOnBus(card, offered);
     this.area = USER_AREA;
     this.sizes = AREA_NAMES.map((_, area) => card.sizeOf(area));
     if (card.type === "emmc") this.partitionConfig = card.readExtCsd()[EXT_CSD.PARTITION_CONFIG] ?? 0;
@@ -139,15 +156,27 @@ export class MmcDisk extends Disk {
     return true;
   }
 
+  #offer(wanted: number | undefined): readonly number[] | undefined {
+    const { modes } = this.slot;
+    if (modes.length === 0) return HIGH_SPEED_MODES;
+    if (wanted === undefined) return modes;
+    return wanted === LEGACY_MODE || modes.includes(wanted) ? [wanted] : undefined;
+  }
+
   /** What the card has chosen, which `mmc partconf` can change behind the driver's back. */
   #medium(): SectorMedium | undefined {
     const card = this.#card;
     if (!card || card.access === RPMB_AREA) return undefined;
-    return new SectorMedium(card.storageOf(card.access), this.host.clock, TIMINGS[card.type], this.sizes[card.access]);
+    return new SectorMedium(
+      card.storageOf(card.access),
+      this.host.clock,
+      timingOn(card, this.bus),
+      this.sizes[card.access],
+    );
   }
 
   #reach(sector: number, count: number): SectorMedium | undefined {
-    if (sector + count > this.sectors) {
+    if (!this.holds(sector, count)) {
       this.host.print(`MMC: block number 0x${hex(sector + count)} exceeds max(0x${hex(this.sectors)})\n`);
       return undefined;
     }

@@ -16,13 +16,21 @@ import {
   USER_AREA,
 } from "./ext-csd.ts";
 
+/** What a card holds until its power goes. */
+interface PoweredState {
+  /** Bit 0 protects the first boot area, and bit 1 the second. */
+  protectedBootAreas: number;
+  /** The general-purpose areas as they were at power-on, which is when partitioning takes effect. */
+  gpSizes?: readonly number[];
+}
+
 export interface CardOptions {
   readonly type: "sd" | "emmc";
   readonly user: Storage;
   /** Opens an eMMC's other bytes: `boot0`, `boot1`, `gp1`... and `ext_csd`. */
   readonly storage: (part: string, size: number) => Storage;
-  /** What lasts until the power goes. Bit 0 protects the first boot area, and bit 1 the second. */
-  readonly powered?: { protectedBootAreas: number };
+  /** Give the same object after a reset, and a new one after a power cycle. */
+  readonly powered?: PoweredState;
   readonly bootSize?: number;
   readonly rpmbSize?: number;
 }
@@ -36,8 +44,7 @@ const BOOT_CHOICES = [0, 1, 2, 7];
 export class Card {
   readonly type: "sd" | "emmc";
   readonly #options: CardOptions;
-  readonly #powered: { protectedBootAreas: number };
-  /** Partitioning takes effect only at power-on. */
+  readonly #powered: PoweredState;
   readonly #gpSizes: readonly number[];
   /** Partitioning that has been set but not completed. */
   readonly #pending = new Map<number, number>();
@@ -48,9 +55,10 @@ export class Card {
     this.#options = options;
     this.#powered = options.powered ?? { protectedBootAreas: 0 };
     const stored = this.type === "emmc" ? this.#stored() : new Uint8Array();
-    this.#gpSizes = [0, 1, 2, 3].map(
+    this.#powered.gpSizes ??= [0, 1, 2, 3].map(
       (i) => readUint(stored, EXT_CSD.GP_SIZE_MULT + 3 * i, 3, "little") * PROTECT_GROUP,
     );
+    this.#gpSizes = this.#powered.gpSizes;
     // A board's reset reaches the card only if RST_n has been enabled.
     if (stored[EXT_CSD.RST_N_FUNCTION] === RESET_ENABLED) this.#powered.protectedBootAreas = 0;
   }

@@ -19,6 +19,7 @@ const card = z.strictObject({
   manufacturer: z.optional(size.check(z.maximum(0xff))),
   oem: z.optional(size.check(z.maximum(0xffff))),
   product: z.optional(text),
+  modes: z.optional(z.array(count.check(z.maximum(12)))),
   simulated: z.optional(z.boolean()),
   locked: z.optional(z.boolean()),
   /** The hardware partition that an eMMC is shipped to boot from, as `mmc partconf` numbers it. */
