@@ -22,13 +22,11 @@ export function outgoing(shell: Shell, address: number, size: number, destinatio
   return shell.memory.source(address, size);
 }
 
-const fits = (disk: Disk, sector: number, count: number) => sector + count <= disk.sectors;
-
 /** Loads sectors into RAM. */
 export function readSectors(shell: Shell, disk: Disk, address: number, sector: number, count: number): boolean {
   if (count === 0) return true;
   // The driver is shown the last sector, so that it refuses in its own words.
-  if (!fits(disk, sector, count)) return disk.read(sector + count - 1, new Uint8Array(SECTOR));
+  if (!disk.holds(sector, count)) return disk.read(sector + count - 1, new Uint8Array(SECTOR));
   const readInto = (offset: number, target: Uint8Array) => disk.read(sector + offset / SECTOR, target);
   shell.memory.load(address, { size: count * SECTOR, readInto }, `${disk.name} sector 0x${hex(sector)}`);
   return true;
@@ -36,7 +34,7 @@ export function readSectors(shell: Shell, disk: Disk, address: number, sector: n
 
 /** Writes sectors from RAM. */
 export function writeSectors(shell: Shell, disk: Disk, address: number, sector: number, count: number): boolean {
-  if (!fits(disk, sector, count)) return disk.write(sector + count - 1, new Uint8Array(SECTOR));
+  if (!disk.holds(sector, count)) return disk.write(sector + count - 1, new Uint8Array(SECTOR));
   let at = sector;
   for (const chunk of chunksOf(outgoing(shell, address, count * SECTOR, disk.name))) {
     if (!disk.write(at, chunk)) return false;

@@ -54,6 +54,10 @@ export abstract class Disk implements BlockDevice {
   /** Readies the disk and picks a hardware partition: on an eMMC, 1 and 2 are the boot areas. */
   abstract select(hardwarePartition: number): boolean;
 
+  holds(sector: number, count: number): boolean {
+    return sector >= 0 && sector + count <= this.sectors;
+  }
+
   /** Looks again at what kind of table the disk has. */
   scanTable(): void {
     const sector = new Uint8Array(SECTOR);

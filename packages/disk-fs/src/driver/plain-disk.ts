@@ -51,13 +51,13 @@ export class PlainDisk extends Disk {
   }
 
   read(sector: number, target: Uint8Array): boolean {
-    if (sector + target.length / SECTOR > this.sectors) return false;
+    if (!this.holds(sector, target.length / SECTOR)) return false;
     this.#medium.read(sector, target);
     return true;
   }
 
   write(sector: number, data: Uint8Array): boolean {
-    if (sector + data.length / SECTOR > this.sectors) return false;
+    if (!this.holds(sector, data.length / SECTOR)) return false;
     this.#medium.write(sector, data);
     return true;
   }

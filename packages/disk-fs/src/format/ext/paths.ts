@@ -34,7 +34,7 @@ export function* recordsOf(volume: ExtVolume, directory: Inode, sought?: string)
     const { block } = map.at(index);
     if (block === 0 || index * volume.blockSize >= LARGEST_DIRECTORY) broken();
     const bytes = volume.block(block);
-    for (let offset = 0; offset < bytes.length; ) {
+    for (let offset = 0; offset < Math.min(bytes.length, directory.size - index * volume.blockSize); ) {
       const record = decode(RECORD, bytes.subarray(offset));
       if (record.length === 0) broken();
       yield { ...record, name: readCString(bytes, offset + RECORD_HEADER, record.nameLength), block, offset };

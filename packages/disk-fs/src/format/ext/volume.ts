@@ -79,8 +79,8 @@ export class ExtVolume {
   /** Fails as a read of this range would. */
   check(offset: number, length: number): void {
     if (offset + length > this.region.size) {
-      const prefix = this.region.host.has("disk-error-wording") ? "** Read" : "fs_devread read";
-      fail(`${prefix} outside partition ${Math.floor(offset / SECTOR)}\n`);
+      const sector = Math.floor(offset / SECTOR);
+      fail(this.region.host.has("disk-error-wording") ? `** Read outside partition ${sector}\n` : "");
     }
     this.region.check(offset, length);
   }
