@@ -13,6 +13,8 @@ export interface QemuOptions {
   readonly architecture?: QemuArchitecture;
   /** Raw images, as `virtio 0` and up. QEMU keeps writes to itself. */
   readonly disks?: readonly string[];
+  /** Lets writes reach the images. */
+  readonly keepWrites?: boolean;
   /** Files that are in RAM from the start, by address. */
   readonly files?: ReadonlyMap<number, string>;
   readonly megabytes?: number;
@@ -26,13 +28,17 @@ export class RealUboot {
   #output = "";
   #onOutput: (() => void) | undefined;
 
-  private constructor({ architecture = "arm64", disks = [], files = new Map(), megabytes = 1024, tftp }: QemuOptions) {
+  private constructor(options: QemuOptions) {
+    const { architecture = "arm64", disks = [], files = new Map(), megabytes = 1024, tftp } = options;
     const [program, firmware] = qemuNeeds(architecture);
     this.#process = spawn(program, [
       ...`-M virt -m ${megabytes} -nic none -display none -monitor none -serial stdio -no-reboot`.split(" "),
       ...["-cpu", architecture === "arm64" ? "cortex-a53" : "cortex-a15", "-bios", firmware],
       ...(tftp ? ["-netdev", `user,id=lan,restrict=on,tftp=${tftp}`, "-device", "virtio-net-device,netdev=lan"] : []),
-      ...disks.flatMap((file) => ["-drive", `if=virtio,format=raw,snapshot=on,file=${file}`]),
+      ...disks.flatMap((file) => [
+        "-drive",
+        `if=virtio,format=raw,snapshot=${options.keepWrites ? "off" : "on"},file=${file}`,
+      ]),
       ...[...files].flatMap(([address, file]) => ["-device", `loader,force-raw=on,addr=${address},file=${file}`]),
     ]);
     const hear = (chunk: Buffer) => {
