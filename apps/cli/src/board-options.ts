@@ -32,7 +32,7 @@ export type BoardFlags = NetworkFlags & { readonly [Kind in keyof typeof MEDIA_O
   readonly json?: boolean;
 };
 
-const collect = (value: string, earlier: readonly string[] = []) => [...earlier, value];
+export const collect = (value: string, earlier: readonly string[] = []) => [...earlier, value];
 
 export function positiveInteger(text: string): number {
   const value = Number(text);

@@ -56,7 +56,7 @@ function variablesOf({ env = [], set = [] }: BoardFlags): Record<string, string>
   ]);
 }
 
-function parseStub(text: string): [string, number] {
+export function parseStub(text: string): [string, number] {
   const [, name, status = "0"] = /^([^=.\s]+)(?:=(\d+))?$/.exec(text) ?? [];
   if (name === undefined) throw new InputError(`--stub ${text}: expected COMMAND or COMMAND=STATUS`);
   return [name, Number(status)];

@@ -14,6 +14,7 @@ import {
   type Command,
   CommandTable,
   environmentBootCounter,
+  FAILURE,
   generalCommands,
   printBanner,
   Shell,
@@ -21,9 +22,9 @@ import {
   type Terminal,
   type UbootVersion,
 } from "@dryboot/ucmd-core";
-import { type BoardDescription, boardInfo } from "./description.ts";
+import { type BoardDescription, boardInfo, encodeVariables } from "./description.ts";
 import { families } from "./families/index.ts";
-import { stubbed } from "./findings.ts";
+import { stubbed, unmodelled } from "./findings.ts";
 import { MediaState } from "./media-state.ts";
 import type { BoardHost, Parts, Wiring } from "./wiring.ts";
 
@@ -75,6 +76,18 @@ function stub(name: string, status: number): Command {
     run(shell) {
       shell.report(stubbed(`\`${name}\` is a stub: it did nothing and returned ${status}`));
       return status;
+    },
+  };
+}
+
+/** A command of the real board that has no model. It keeps its place, so that abbreviations mean the same. */
+function placeholder(name: string): Command {
+  return {
+    name,
+    usage: "on the board, but not modelled",
+    run(shell) {
+      shell.report(unmodelled(`dryboot has no model of \`${name}\`: it did nothing and failed`));
+      return FAILURE;
     },
   };
 }
@@ -141,6 +154,7 @@ export class Board {
       onEnvironment: (step) => lateSteps.push(step),
     });
     for (const family of families) await family.wire(wiring);
+    if (only) commands.addLater(async () => only.map(placeholder));
     const { bus, clock, parts } = wiring;
     this.#mapRam(wiring);
 
@@ -168,6 +182,8 @@ export class Board {
         printBanner(started);
         for (const step of steps) await step(started);
         await started.env.stored.load();
+        for (const [name, value] of Object.entries(encodeVariables(description.environment?.setAtStart)))
+          started.env.assign(name, value || undefined, true);
         this.#setVariables(started);
         for (const step of lateSteps) await step(started);
       } finally {
@@ -234,9 +250,14 @@ export class Board {
     for (const [name, value] of variables) env.assign(name, value || undefined, true);
   }
 
-  #mapRam({ ram, bus }: Wiring): void {
+  #mapRam({ ram, bus, retained }: Wiring): void {
     try {
       for (const { base, device } of ram) bus.map(base, device);
+      for (const { base, size } of this.description.sram ?? [])
+        bus.map(
+          base,
+          retained(`sram@${base}`, () => new Ram({ size })),
+        );
     } catch (error) {
       throw error instanceof RangeError ? new InputError(`board ${this.description.name}: ${error.message}`) : error;
     }

@@ -1,5 +1,5 @@
 import { InputError } from "@dryboot/bytes";
-import { Document, visit } from "yaml";
+import { Document, isScalar, visit } from "yaml";
 import { builtinBoard } from "./builtin/index.ts";
 import type { BoardDescription } from "./description.ts";
 import { overlay } from "./overlay.ts";
@@ -32,9 +32,12 @@ export function parseBoard(bytes: Uint8Array, file: string): BoardDescription {
 export function formatBoard(description: BoardDescription): string {
   const document = new Document({ version: VERSION, ...description }, { aliasDuplicateObjects: false });
   visit(document, {
+    Seq(_, node) {
+      node.flow = node.items.every(isScalar);
+    },
     Scalar(_, node) {
       if (typeof node.value === "number" && node.value >= 0x2000 && node.value % 0x100 === 0) node.format = "HEX";
     },
   });
-  return document.toString({ lineWidth: 0 });
+  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
 }

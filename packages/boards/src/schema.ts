@@ -6,15 +6,17 @@ import { count, size, text } from "./schema-parts.ts";
 const within = (least: number, most: number) =>
   z.refine<number>((value) => value >= least && value <= most, `expected ${least} to ${most}`);
 
+const bank = z.strictObject({ base: size, size: size.check(z.refine((value) => value > 0, "expected more than 0")) });
+
 /** A board file, once `extends` has been applied. */
 export const boardSchema = z.strictObject({
   name: text,
   about: z.optional(text),
   architecture: z.enum(architectures),
   uboot: z.optional(z.enum(ubootVersions)),
-  ram: z
-    .array(z.strictObject({ base: size, size: size.check(z.refine((value) => value > 0, "expected more than 0")) }))
-    .check(z.minLength(1)),
+  ram: z.array(bank).check(z.minLength(1)),
+  /** Memory in the chip, which scripts can read and write but U-Boot does not count as RAM. It starts blank. */
+  sram: z.optional(z.array(bank)),
   /** What U-Boot keeps for itself at the top of the first bank. */
   reserved: z.optional(size),
   loadAddress: z.optional(size),
@@ -34,6 +36,8 @@ export const boardSchema = z.strictObject({
         z.discriminatedUnion("type", [z.strictObject({ type: z.literal("nowhere") }), ...familyStores]),
       ),
       defaults: z.optional(z.record(z.string(), text)),
+      /** What the board's own code sets at each start, over the environment that was loaded. */
+      setAtStart: z.optional(z.record(z.string(), text)),
     }),
   ),
   /** Where `bootcount` is kept: in the stored environment, in a register that outlives a warm reset, or not at all. */

@@ -5,8 +5,8 @@ import { encodeTree } from "../format/tree/encode.ts";
 import { encodeCells } from "../format/tree/values.ts";
 import { heapAddress } from "./own-memory.ts";
 
-/** Puts a small tree that describes the board in U-Boot's own RAM, and returns its address. */
-export function placeControlTree(shell: Shell, model: string, compatible: readonly string[]): number {
+/** Puts a small tree that describes the board in U-Boot's own RAM, and returns its address. Firmware may leave a copy. */
+export function placeControlTree(shell: Shell, model: string, compatible: readonly string[], copyAt?: number): number {
   const { banks } = shell.board;
   const tree = encodeTree({
     "#address-cells": 2,
@@ -21,6 +21,7 @@ export function placeControlTree(shell: Shell, model: string, compatible: readon
   });
   const address = heapAddress(shell, "control tree");
   shell.memory.load(address, tree, "U-Boot's own device tree");
+  if (copyAt !== undefined) shell.memory.load(copyAt, tree, "the firmware's device tree");
   return address;
 }
 

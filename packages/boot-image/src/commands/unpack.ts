@@ -87,7 +87,8 @@ export async function unpack(shell: Shell, format: Packing, job: Job): Promise<U
     const tooLarge = error.fault === "too-large";
     shell.budget.moved(16 * error.partial.length);
     store(error.partial);
-    if (tooLarge && room < job.limit && error.partial.length > 0) touch(shell, job.to, room + 1, "write");
+    if (tooLarge && room < job.limit && (room === 0 || error.partial.length > 0))
+      touch(shell, job.to, room + 1, "write");
     const codes: Codes = ERRORS[format];
     let code = codes[error.fault] ?? codes.other;
     if (format === "gzip") {

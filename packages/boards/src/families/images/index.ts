@@ -26,8 +26,8 @@ export const family: Family = {
       const { placeControlTree, watchDistroBoot } = await import("@dryboot/boot-image/start-up");
       if (scans) watchDistroBoot(shell);
       if (!controlTree) return;
-      const { model, compatible, forKernel } = controlTree;
-      context.controlTree = placeControlTree(shell, encodeUtf8(model), compatible.map(encodeUtf8));
+      const { model, compatible, forKernel, copyAt } = controlTree;
+      context.controlTree = placeControlTree(shell, encodeUtf8(model), compatible.map(encodeUtf8), copyAt);
       shell.env.setHex("fdtcontroladdr", context.controlTree);
       if (forKernel) shell.env.setHex("fdt_addr", context.controlTree);
     });

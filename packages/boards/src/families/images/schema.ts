@@ -21,6 +21,8 @@ export const shape = {
           compatible: z.array(text).check(z.minLength(1)),
           /** Sets `$fdt_addr` to it as well, as a board does whose firmware supplies the kernel's tree. */
           forKernel: z.optional(z.boolean()),
+          /** Leaves a copy at this address, as QEMU does at the start of RAM. */
+          copyAt: z.optional(size),
         }),
       ),
     }),
