@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import * as boards from "./commands/boards.ts";
 import * as checks from "./commands/checks.ts";
+import * as completion from "./commands/completion.ts";
 import * as diagnostics from "./commands/diagnostics.ts";
 import * as firmware from "./commands/firmware.ts";
 import * as nand from "./commands/nand.ts";
@@ -16,7 +17,7 @@ const program = new Command("dryboot")
   .version(manifest.version)
   .enablePositionalOptions()
   .exitOverride();
-for (const { register } of [run, checks, boards, nand, diagnostics, firmware, web]) register(program);
+for (const { register } of [run, checks, boards, nand, diagnostics, firmware, web, completion]) register(program);
 
 // With no command, or only options for one, the command is `console`.
 const words = process.argv.slice(2);

@@ -5,7 +5,7 @@ import type { MapSymbol } from "@dryboot/ftrace-proftool";
 import { formatBusAccess } from "@dryboot/register-bus";
 import { type UbootVersion, ubootVersions } from "@dryboot/ucmd-core";
 import { type BoardFlags, MEDIA_OPTIONS } from "./board-options.ts";
-import { readSmallFile, writeAtomically } from "./host/files.ts";
+import { readSmallFile, refuseOverwrite, writeAtomically } from "./host/files.ts";
 import { openFolder } from "./host/folder.ts";
 import { networkHost } from "./host/network.ts";
 import { writeError } from "./host/output.ts";
@@ -85,6 +85,7 @@ export async function openBoard(
     held: (flags.hold ?? []).map(parseHold),
     maxSteps: flags.maxSteps,
   };
+  for (const output of [flags.vcd, flags.traceMap]) if (output !== undefined) refuseOverwrite(output);
   const folder =
     flags.state === undefined
       ? undefined

@@ -8,6 +8,7 @@ import {
   realpathSync,
   renameSync,
   rmSync,
+  type Stats,
   statSync,
 } from "node:fs";
 import { type ByteSink, type ByteSource, formatSize, InputError, readAt, sourceOf } from "@dryboot/bytes";
@@ -17,6 +18,8 @@ const REASONS: Record<string, string> = {
   EACCES: "permission denied",
   EADDRINUSE: "the address is in use",
   EEXIST: "it already exists",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "the file is larger than the system allows",
   EISDIR: "it is a folder, not a file",
   ELOOP: "its links form a loop",
   ENOENT: "no such file or folder",
@@ -40,11 +43,16 @@ function deviceSize(descriptor: number): number {
   return size;
 }
 
+/** The files that this run has opened as inputs, by identity, so that none is written under any name. */
+const inputs = new Map<string, string>();
+const identityOf = ({ dev, ino }: Stats) => `${dev}:${ino}`;
+
 /** A file or block device, read on demand and never written. `-` and pipes are read whole. */
 export function openSource(path: string): ByteSource {
   const descriptor = path === "-" ? 0 : openSync(path, "r");
   const stat = fstatSync(descriptor);
   if (stat.isDirectory()) throw new InputError("it is a folder, not a file", { file: path });
+  if (stat.isFile() || stat.isBlockDevice()) inputs.set(identityOf(stat), path);
   if (stat.isCharacterDevice() && path !== "-" && path !== "/dev/stdin") {
     if (readSync(descriptor, new Uint8Array(1)) > 0)
       throw new InputError("it is a character device; copy it to a file first", { file: path });
@@ -76,19 +84,20 @@ export function readSmallFile(path: string, limit = 64 << 20): Uint8Array {
   });
 }
 
-/** Refuses an output that is one of the inputs, under any name. */
-export function refuseOverwrite(output: string, inputs: readonly string[]): void {
-  const target = statSync(output, { throwIfNoEntry: false });
-  for (const input of inputs) {
-    const source = statSync(input, { throwIfNoEntry: false });
-    if (target?.isFile() && source?.ino === target.ino && source.dev === target.dev) {
-      throw new InputError(`this is also the input ${input}; choose another output`, { file: output });
-    }
-  }
+/** Refuses an output that is, under any name, a file that this run has opened or one of those that it will open. */
+export function refuseOverwrite(output: string, later: readonly string[] = []): void {
+  const identify = (path: string) => {
+    const stat = statSync(path, { throwIfNoEntry: false });
+    return stat?.isFile() || stat?.isBlockDevice() ? identityOf(stat) : undefined;
+  };
+  const target = identify(output);
+  const input = target && (inputs.get(target) ?? later.find((path) => identify(path) === target));
+  if (input) throw new InputError(`this is also the input ${input}; choose another output`, { file: output });
 }
 
 /** Writes a file whole or not at all: `fill` writes beside it, and the result takes its place. `-` is standard output. */
 export async function writeAtomically(path: string, fill: (sink: ByteSink) => void | Promise<void>): Promise<void> {
+  refuseOverwrite(path);
   const existing = path === "-" ? undefined : statSync(path, { throwIfNoEntry: false });
   if (path === "-" || (existing && !existing.isFile())) {
     flushOutput();

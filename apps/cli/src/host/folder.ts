@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { basename, dirname, join, posix, sep } from "node:path";
 import { decodeUtf8, encodeUtf8, type Folder, type FolderEntry, InputError } from "@dryboot/bytes";
-import { readFully } from "./files.ts";
+import { readFully, refuseOverwrite } from "./files.ts";
 
 /** Lends a host folder to a board, whose paths are byte strings. Neither `..` nor a link leads out of it. */
 export function openFolder(path: string, { writable = false } = {}): Folder {
@@ -37,6 +37,7 @@ export function openFolder(path: string, { writable = false } = {}): Folder {
     try {
       const target = named && (lstatSync(named, { throwIfNoEntry: false }) ? confined(named) : named);
       if (!target || !confined(dirname(target)) || hostPath(inner) === join(root, sep)) return false;
+      refuseOverwrite(target);
       writeFileSync(partial, bytes, { flag: "wx" });
       try {
         renameSync(partial, target);

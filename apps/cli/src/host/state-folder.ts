@@ -1,4 +1,4 @@
-import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { MediaState } from "@dryboot/boards";
 import { InputError } from "@dryboot/bytes";
@@ -12,22 +12,20 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** Holds the folder until this process ends. A lock whose process has gone is taken over. */
+/**
+ * Holds the folder until this process ends. Each process leaves its own mark before it looks for others, so two can
+ * both give way but never both go on. What a dead process left behind is cleared away.
+ */
 function lock(folder: string): void {
-  const path = join(folder, "lock");
-  // Linking a finished file makes the lock appear with its owner already in it.
-  const claim = `${path}.${process.pid}`;
-  writeFileSync(claim, `${process.pid}\n`);
-  try {
-    const owner = existsSync(path) ? Number(readFileSync(path, "utf8")) : undefined;
-    if (owner !== undefined && !isRunning(owner)) rmSync(path, { force: true });
-    linkSync(claim, path);
-    process.once("exit", () => rmSync(path, { force: true }));
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
-    throw new InputError("another dryboot is using this state folder; wait for it, or use another", { file: folder });
-  } finally {
-    rmSync(claim, { force: true });
+  const own = `lock.${process.pid}`;
+  writeFileSync(join(folder, own), "");
+  process.once("exit", () => rmSync(join(folder, own), { force: true }));
+  for (const name of readdirSync(folder)) {
+    const [, owner] = /^(?:lock|media\.state)\.(\d+)(?:\.partial)?$/.exec(name) ?? [];
+    if (owner === undefined || name === own) continue;
+    if (isRunning(Number(owner)))
+      throw new InputError("another dryboot is using this state folder; wait for it, or use another", { file: folder });
+    rmSync(join(folder, name), { force: true });
   }
 }
 

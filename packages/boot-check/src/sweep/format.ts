@@ -2,6 +2,7 @@ import { formatSize, printable } from "@dryboot/bytes";
 import type { Handoff } from "@dryboot/ucmd-core";
 import type { WriteRun } from "./recorder.ts";
 import { placeOf, type Stretch, type SweepReport } from "./report.ts";
+import { digest, PARTS } from "./verdict.ts";
 
 const BAR_WIDTH = 24;
 const MAX_ROWS = 24;
@@ -54,7 +55,20 @@ function bar(timeline: readonly Stretch[], { from, to }: TimelineRow): string {
 }
 
 const range = ({ from, to }: { from: number; to: number }) => (from === to ? `cut ${from}` : `cuts ${from} to ${to}`);
-const kernelOf = ({ kernel }: Handoff) => `${kernel.source ?? "unknown source"} (sha256 ${kernel.sha256.slice(0, 12)})`;
+
+/** What the whole update does to each part of the hand-off. */
+function changes(before: Handoff, after: Handoff | undefined): string[] {
+  const rows = PARTS.flatMap(([part, name]) => {
+    const [old, fresh] = [before, after ?? before].map((set) =>
+      set[part] ? `${set[part].source ?? "unknown source"} (${digest(set, part)?.slice(0, 8)})` : "none",
+    );
+    const change = !after ? "" : old === fresh ? ", unchanged" : ` -> ${fresh}`;
+    return old === "none" && fresh === "none" ? [] : `  ${name.padEnd(13)}${old}${change}`;
+  });
+  return after
+    ? ["The old set and the new, with the start of each SHA-256:", ...rows]
+    : ["The old set. There is no new one: the board does not boot even after the whole update.", ...rows];
+}
 
 function limited(lines: readonly string[], most: number): string[] {
   return lines.length <= most
@@ -91,8 +105,7 @@ export function formatSweep(report: SweepReport): string {
           ),
         ];
   const lines = [
-    `Old kernel: ${kernelOf(before)}`,
-    `New kernel: ${after ? kernelOf(after) : "none; the board does not boot even after the whole update"}`,
+    ...changes(before, after),
     "",
     "Cuts, by what then starts (. old set, + new set, X neither):",
     ...limited(rows, MAX_ROWS),

@@ -19,14 +19,14 @@ export interface Sets {
   readonly after?: Handoff;
 }
 
-const PARTS = [
+export const PARTS = [
   ["kernel", "kernel"],
   ["initrd", "initrd"],
   ["fdt", "device tree"],
 ] as const;
 
 /** Booting writes the command line into the device tree, so that one is known by what it was before. */
-const digest = (handoff: Handoff, part: (typeof PARTS)[number][0]) =>
+export const digest = (handoff: Handoff, part: (typeof PARTS)[number][0]): string | undefined =>
   handoff[part]?.originalSha256 ?? handoff[part]?.sha256;
 
 export const sameSet = (a: Handoff, b: Handoff): boolean =>
