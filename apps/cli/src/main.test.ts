@@ -5,7 +5,10 @@ import { expect, test } from "vitest";
 import { describeWith, dryboot, executable, scratchFolder, sh } from "#testing";
 
 const cwd = scratchFolder();
-const complete = (...words: string[]) => dryboot(["__complete", "--", ...words]).stdout.split("\n").slice(0, -1);
+const complete = (...words: string[]) =>
+  dryboot(["__complete", "--", ...words])
+    .stdout.split("\n")
+    .slice(0, -1);
 
 test("every command's help has examples", () => {
   const commands = complete("").filter((name) => name !== "help");

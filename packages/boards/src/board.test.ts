@@ -33,8 +33,8 @@ test("a warm reset keeps RAM, and a board that only resets is given up on", asyn
 });
 
 test("a board lacks the commands that its description leaves out", async () => {
-  const board = new Board({ ...stored, commands: { without: ["mmc"] } });
-  expect(await run(board, "mmc info")).toBe("Unknown command 'mmc' - try 'help'\n");
+  const board = new Board({ ...stored, commands: { without: ["gpt"] } });
+  expect(await run(board, "gpt")).toBe("Unknown command 'gpt' - try 'help'\n");
 });
 
 test("an image needs a slot", () => {
@@ -46,7 +46,8 @@ test("saved writes are refused on another image", async () => {
   const card = (byte: number) => ({ mmc0: sourceOf(new Uint8Array(8 << 20).fill(byte)) });
   const first = new Board(stored, { media: card(1) });
   await run(first, "setenv a 1; saveenv");
-  const again = (byte: number) => new Board(stored, { media: card(byte), state: MediaState.decode(first.state.encode()) });
+  const again = (byte: number) =>
+    new Board(stored, { media: card(byte), state: MediaState.decode(first.state.encode()) });
   expect(await run(again(1), "echo $a")).toBe("1\n");
   await expect(run(again(2), "echo $a")).rejects.toThrow("writes to another image");
 });

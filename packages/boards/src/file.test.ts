@@ -35,13 +35,19 @@ test.each([
 
 test("a file reads the same however it was saved", () => {
   const text = "version: 1\nextends: sandbox\nabout: Café  \n";
-  const saved = [Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`), Buffer.from(`\ufeff${text}`, "utf16le"), Buffer.from(text, "latin1")];
+  const saved = [
+    Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`),
+    Buffer.from(`\ufeff${text}`, "utf16le"),
+    Buffer.from(text, "latin1"),
+  ];
   for (const bytes of saved) expect(parseBoard(bytes, "mine.yaml")).toEqual(parse(text));
 });
 
 test("fuzz: a damaged board file is read or refused", () =>
   fuzz(
-    builtinBoards.map((board) => Buffer.from(formatBoard({ ...board, environment: { ...board.environment, defaults: {} } }))),
+    builtinBoards.map((board) =>
+      Buffer.from(formatBoard({ ...board, environment: { ...board.environment, defaults: {} } })),
+    ),
     (bytes) => parseBoard(bytes, "mine.yaml"),
     { runs: 100 },
   ));

@@ -34,14 +34,18 @@ describe("sweep", () => {
 
   test("a safe update passes, and the state folder is left alone", () => {
     const before = text("state/media.state");
-    expect(run(`sweep ${board} --update emmc/a-b.cmd`)).toMatchObject({ status: 0, stdout: expect.stringContaining("\nSafe: ") });
+    expect(run(`sweep ${board} --update emmc/a-b.cmd`)).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining("\nSafe: "),
+    });
     expect(text("state/media.state")).toBe(before);
   });
 });
 
 describe("test", () => {
   writeFileSync(join(cwd, "choose.cmd"), 'if test "$a" = 1; then\n  echo one\nelse\n  echo other\nfi\n');
-  const scenario = (wanted: string) => `version: 1\nsteps:\n  - script: choose.cmd\n    expect: { console: ${wanted} }\n`;
+  const scenario = (wanted: string) =>
+    `version: 1\nsteps:\n  - script: choose.cmd\n    expect: { console: ${wanted} }\n`;
   writeFileSync(join(cwd, "good.yaml"), scenario("other"));
   writeFileSync(join(cwd, "bad.yaml"), scenario("one"));
 
@@ -63,9 +67,14 @@ describe("test", () => {
 
 test("lint speaks text, JSON and SARIF", () => {
   writeFileSync(join(cwd, "loose.cmd"), "echo start\nif test $slot = B; then echo B; fi\n");
-  expect(run("lint loose.cmd")).toMatchObject({ status: 1, stdout: expect.stringMatching(/^loose\.cmd:2: .*\[test-operand\]/) });
+  expect(run("lint loose.cmd")).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/^loose\.cmd:2: .*\[test-operand\]/),
+  });
   expect(JSON.parse(run("lint loose.cmd --format json").stdout)).toMatchObject([{ code: "test-operand", line: 2 }]);
-  expect(JSON.parse(run("lint loose.cmd --format sarif").stdout).runs[0].results).toMatchObject([{ ruleId: "test-operand" }]);
+  expect(JSON.parse(run("lint loose.cmd --format sarif").stdout).runs[0].results).toMatchObject([
+    { ruleId: "test-operand" },
+  ]);
 });
 
 test("--compare shows where two versions part", () => {

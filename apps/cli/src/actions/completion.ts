@@ -27,7 +27,9 @@ function candidates(program: Command, earlier: readonly string[], last: string):
   const start = (earlier[0] ?? last).startsWith("-") ? (named(program, "console") ?? program) : program;
   const command = earlier.reduce((parent, word) => named(parent, word) ?? parent, start);
   const help = command.createHelp();
-  const option = command.options.find(({ long, short }) => earlier.length > 0 && [long, short].includes(earlier.at(-1)));
+  const option = command.options.find(
+    ({ long, short }) => earlier.length > 0 && [long, short].includes(earlier.at(-1)),
+  );
   if (option?.required) return option.argChoices ?? VALUES[option.long ?? ""] ?? [];
   if (last.startsWith("-")) return help.visibleOptions(command).flatMap(({ long }) => long ?? []);
   return command.registeredArguments[0]?.argChoices ?? help.visibleCommands(command).map((below) => below.name());

@@ -30,7 +30,10 @@ function withDumpOptions(command: Command): Command {
 
 function registerPstore(program: Command): void {
   const actions = () => import("../actions/pstore.ts");
-  const pstore = program.command("pstore").description("read Linux crash logs from a dump of ramoops memory");
+  const pstore = program
+    .command("pstore")
+    .description("read Linux crash logs from a dump of ramoops memory")
+    .addHelpText("after", examples("dryboot pstore list ram.bin", "dryboot pstore extract ram.bin -o logs"));
   withDumpOptions(pstore.command("list"))
     .description("list the records and sum up each crash")
     .addHelpText("after", examples("dryboot pstore list ram.bin", "dryboot pstore list serial.log"))

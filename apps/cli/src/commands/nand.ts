@@ -31,7 +31,10 @@ function withLayoutOptions(command: Command): Command {
 const jobs = () => new Option("-j, --jobs <count>", "threads to use (default: one for each core, up to 8)");
 
 export function register(program: Command): void {
-  const nand = program.command("nand").description("recover raw NAND dumps, and make images for chip programmers");
+  const nand = program
+    .command("nand")
+    .description("recover raw NAND dumps, and make images for chip programmers")
+    .addHelpText("after", examples("dryboot nand detect dump.bin", "dryboot nand decode dump.bin -o data.bin"));
 
   const decode = nand
     .command("decode")

@@ -8,9 +8,10 @@ import { describeWith, dryboot, executable, scratchFolder } from "#testing";
 const cwd = scratchFolder();
 writeFileSync(join(cwd, "board.yaml"), "version: 1\nextends: generic-arm64\nmmc: [{ type: sd, size: 1G }]\n");
 const flags = (state: string) => ["--board", "board.yaml", "--state", state];
-const write = (byte: string, blocks = "1") => `mw.b 40000000 ${byte} 4000000; mmc write 40000000 0 ${blocks}`;
+const write = (byte: string, blocks = "1") => `mw.w 40000000 ff${byte} 400000; mmc write 40000000 0 ${blocks}`;
 const run = (state: string, script: string) => dryboot(["run", ...flags(state), "-c", script], { cwd });
-const firstByte = (state: string) => /^50000000: (..)/m.exec(run(state, "mmc read 50000000 0 1; md.b 50000000 1").stdout)?.[1];
+const firstByte = (state: string) =>
+  /^50000000: (..)/m.exec(run(state, "mmc read 50000000 0 1; md.b 50000000 1").stdout)?.[1];
 
 test("what a board writes is there in the next run", () => {
   run("kept", write("a5"));
@@ -29,7 +30,7 @@ test("a second run on the same folder is refused, and the first loses nothing", 
 
 test("a run that is killed as it saves leaves the old state or the new, and no litter", async () => {
   run("killed", write("11"));
-  const child = spawn(process.execPath, [executable, "run", ...flags("killed"), "-c", write("22", "20000")], { cwd });
+  const child = spawn(process.execPath, [executable, "run", ...flags("killed"), "-c", write("22", "4000")], { cwd });
   const watcher = watch(join(cwd, "killed"), (_, name) => name?.endsWith(".partial") && child.kill("SIGKILL"));
   await once(child, "exit");
   watcher.close();
