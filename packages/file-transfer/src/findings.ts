@@ -41,6 +41,6 @@ export const serialFailed = defineFinding("serial-transfer-failed", {
 });
 
 export const noUsbHost = defineFinding("ums-no-host", {
-  summary: "`ums` ended with success, though no host had connected.",
+  summary: "No host connects to `ums`, which gives up after a minute and still succeeds.",
   fix: "Give --nbd PORT, and connect an NBD client such as `nbdcopy` while `ums` runs.",
 });

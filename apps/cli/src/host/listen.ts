@@ -1,8 +1,9 @@
 import { once } from "node:events";
-import { type AddressInfo, createServer, type Socket } from "node:net";
+import { createServer, type Socket } from "node:net";
 import { LiveTerminal } from "@dryboot/ucmd-core";
 import { parseListenAddress } from "./network.ts";
 import { writeError } from "./output.ts";
+import { listenAt } from "./sockets.ts";
 import type { HostTerminal } from "./terminals.ts";
 
 /** Output for a client that has stopped reading is dropped past this, as a serial line would drop it. */
@@ -24,9 +25,7 @@ export async function listeningTerminal(address: string): Promise<HostTerminal> 
       if (client === socket) client = undefined;
     });
   });
-  await once(server.listen(parseListenAddress(address)), "listening");
-  const { address: host, port } = server.address() as AddressInfo;
-  writeError(`Serial line on ${host}:${port}\n`);
+  writeError(`Serial line on ${await listenAt(server, parseListenAddress(address), "--listen")}\n`);
   await once(server, "connection");
   const leave = () => terminal.end();
   process.once("SIGINT", leave).once("SIGTERM", leave);

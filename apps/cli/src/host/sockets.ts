@@ -1,7 +1,7 @@
 import { createSocket } from "node:dgram";
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
-import { type AddressInfo, createServer, type Socket } from "node:net";
+import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
 import { InputError } from "@dryboot/bytes";
 import type { Connection, Datagram, TftpChannel } from "@dryboot/file-transfer";
 import type { Endpoint } from "./network.ts";
@@ -58,6 +58,15 @@ async function* chunksOf(socket: Socket): AsyncGenerator<Uint8Array> {
   }
 }
 
+/** Starts a server where an option asks, and returns its `HOST:PORT`. */
+export async function listenAt(server: Server, endpoint: Endpoint, option: string): Promise<string> {
+  await once(server.listen(endpoint), "listening").catch((error: Error) => {
+    throw new InputError(`${option}: ${error.message.replace(/^\w+ E\w+: /, "")}`);
+  });
+  const { address, port } = server.address() as AddressInfo;
+  return `${address.includes(":") ? `[${address}]` : address}:${port}`;
+}
+
 export async function listenForNbd(endpoint: Endpoint, accept: (connection: Connection) => void) {
   const clients = new Set<Socket>();
   const server = createServer({ noDelay: true }, (socket) => {
@@ -70,11 +79,7 @@ export async function listenForNbd(endpoint: Endpoint, accept: (connection: Conn
     });
   });
   server.maxConnections = MAX_CLIENTS;
-  await once(server.listen(endpoint), "listening").catch((error: Error) => {
-    throw new InputError(`--nbd: ${error.message}`);
-  });
-  const { address, port } = server.address() as AddressInfo;
-  writeError(`Disk on nbd://${address.includes(":") ? `[${address}]` : address}:${port}\n`);
+  writeError(`Disk on nbd://${await listenAt(server, endpoint, "--nbd")}\n`);
   return {
     close() {
       server.close();

@@ -2,6 +2,7 @@ import { concatBytes, crc16Ccitt, fromByteString, Random, toByteString } from "@
 import { SECOND } from "@dryboot/register-bus";
 import { createSession } from "@dryboot/ucmd-core";
 import { expect, test } from "vitest";
+import { fuzz } from "#testing";
 import { serialCommands } from "./serial.ts";
 
 const [EOT, ACK, CAN] = ["\x04", "\x06", "\x18"];
@@ -88,7 +89,27 @@ test("a block that is damaged anywhere past its first byte is not taken", async 
   const random = new Random(4);
   for (const at of [1, 2, 1027, 1028, ...Array.from({ length: 20 }, () => 1 + random.below(1028))]) {
     const damaged = toByteString(fromByteString(first).with(at, first.charCodeAt(at) ^ (1 + random.below(255))));
-    const { session } = await receive("loady 0", YMODEM.toSpliced(2, 0, damaged, ""));
+    // After a bad block number, the board waits for silence before it asks again.
+    const { session } = await receive("loady 0", YMODEM.toSpliced(2, 0, damaged, ...(at < 3 ? [""] : [])));
     expect(toByteString(session.shell.memory.read(0, 1500))).toBe(toByteString(file));
   }
 });
+
+test("the address is $loadaddr, or else the board's", async () => {
+  expect((await receive("setenv loadaddr 2000; loady", YMODEM)).output).toContain("Start Addr      = 0x00002000");
+  expect((await receive("setenv loadaddr; loady", YMODEM)).output).toContain("Start Addr      = 0x00000000");
+});
+
+test.each([
+  ["loady", YMODEM],
+  ["loadx", [first, second, EOT]],
+])("fuzz: %s ends with a size or a reason, whatever comes down the line", (command, pieces) =>
+  fuzz(
+    [fromByteString(pieces.join(""))],
+    async (bytes) => {
+      const { output } = await receive(command, [toByteString(bytes)]);
+      expect(output).toMatch(/## (Start Addr .*|Binary .* download aborted)\n$/);
+    },
+    { runs: 40, refusals: [] },
+  ),
+);

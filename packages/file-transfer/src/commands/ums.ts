@@ -40,7 +40,6 @@ async function awaitCable(shell: Shell, wait: () => Promise<boolean>): Promise<b
     return false;
   }
   shell.print("\rUSB cable not detected.\nCommand exit.\n");
-  shell.report(noUsbHost(`No host connected in ${CABLE_SECONDS} seconds`));
   return false;
 }
 
@@ -70,6 +69,8 @@ async function serve(shell: Shell, units: readonly LogicalUnit[], host: UsbHost)
     } else if (await awaitCable(shell, () => until(() => attached > 0, 1000))) {
       await until(() => left === attached);
       shell.print("\rCheck USB cable connection\n");
+    } else {
+      shell.report(noUsbHost(`No host connected in ${CABLE_SECONDS} seconds`));
     }
   } finally {
     listener.close();
@@ -100,8 +101,12 @@ export function umsCommand(openUnit: OpenUnit, host: UsbHost | undefined): Comma
         shell.print("Couldn't init USB controller.\n");
         return FAILURE;
       }
-      if (host) await serve(shell, units, host);
-      else await awaitCable(shell, () => shell.delay(SECOND).then(() => false));
+      if (host) {
+        await serve(shell, units, host);
+      } else {
+        shell.report(noUsbHost("No host can connect: the board's USB port leads nowhere"));
+        await awaitCable(shell, () => shell.delay(SECOND).then(() => false));
+      }
       return SUCCESS;
     },
   };

@@ -1,6 +1,7 @@
 import { concatBytes, equalBytes, folderOf, Random, readAt, sourceOf } from "@dryboot/bytes";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { fuzz } from "#testing";
 import { decodeTftp, encodeTftp, type TftpPacket } from "../format/tftp.ts";
 import type { TftpChannel } from "../model/channel.ts";
 import { folderServer } from "../model/folder-server.ts";
@@ -56,22 +57,21 @@ test("block numbers wrap", async () => {
   expect(equalBytes(loaded, file)).toBe(true);
 });
 
-test("damaged packets end in a file or a fault, never an exception", async () => {
-  let faults = 0;
-  for (let seed = 0; seed < 300; seed++) {
-    const random = new Random(seed);
-    const { fault } = await roundTrip(random.bytes(300), { fileName: "f", blockSize: 64 }, (bytes) => {
-      if (!random.chance(0.2)) return [bytes];
-      return [
-        random.chance(0.5)
-          ? bytes.subarray(0, random.below(bytes.length))
-          : bytes.with(random.below(4), random.below(8)),
-      ];
-    });
-    if (fault) faults++;
-  }
-  expect(faults).toBeGreaterThan(0);
-  expect(faults).toBeLessThan(300);
+test("fuzz: with any one packet damaged, a transfer ends in a file or a fault", async () => {
+  const file = new Random(3).bytes(150);
+  const request = { fileName: "f", blockSize: 64, windowSize: 2, onSize() {} };
+  const packets: Uint8Array[] = [];
+  await roundTrip(file, request, (bytes) => {
+    packets.push(bytes);
+    return [bytes];
+  });
+  expect(packets.length).toBeGreaterThan(12);
+  let turn = 0;
+  const withDamage = (damaged: Uint8Array) => {
+    let left = turn++ % packets.length;
+    return roundTrip(file, request, (bytes) => [left-- === 0 ? damaged : bytes]);
+  };
+  await fuzz(packets, withDamage, { runs: 400, refusals: [] });
 });
 
 /** A server that says these things, a second apart, whatever it hears. */
