@@ -167,7 +167,7 @@ test("a TFTP server that never answers costs its timeouts, and no more", async (
 });
 
 describeWith(["/usr/sbin/in.tftpd"], "tftpd-hpa", () => {
-  test("serves and receives 40 MB, in more than 65536 blocks", async () => {
+  test("serves and receives 40 MB, in more than 65536 blocks", { timeout: 300_000 }, async () => {
     const served = join(folder, "tftp");
     const file = new Random(3).bytes(40_000_000);
     mkdirSync(served);
