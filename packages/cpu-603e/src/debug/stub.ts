@@ -37,9 +37,9 @@ export class GdbStub {
     [/^G([\da-fA-F]{824})$/, (digits) => this.#setAll(digits)],
     [/^p([\da-f]+)$/, (which) => TARGET_REGISTERS[number(which)]?.get(this.#cpu) ?? MALFORMED],
     [/^P([\da-f]+)=([\da-fA-F]+)$/, (which, digits) => this.#setOne(number(which), digits)],
-    [/^m([\da-f]+),([\da-f]+)$/, (address, length) => this.#read(number(address), number(length))],
-    [/^M([\da-f]+),[\da-f]+:((?:[\da-fA-F]{2})*)$/, (address, digits) => this.#write(number(address), bytesOf(digits))],
-    [/^([Zz])([0-4]),([\da-f]+),([\da-f]+)/, (...fields) => this.#setPoint(fields)],
+    [/^m([\da-f]{1,8}),([\da-f]+)$/, (address, length) => this.#read(number(address), number(length))],
+    [/^M([\da-f]{1,8}),([\da-f]+):((?:[\da-fA-F]{2})*)$/, (...fields) => this.#write(fields)],
+    [/^([Zz])([0-4]),([\da-f]{1,8}),([\da-f]+)/, (...fields) => this.#setPoint(fields)],
     [/^(?:c|C\w\w;?)([\da-f]*)$/, (address) => this.#resume(address, "running")],
     [/^(?:s|S\w\w;?)([\da-f]*)$/, (address) => this.#resume(address, "halted")],
     [/^D/, () => this.#leave("detached", OK)],
@@ -130,8 +130,10 @@ export class GdbStub {
     return hexOfBytes(this.#cpu.peek(address, Math.min(length, PACKET_SIZE / 2))) || NO_MEMORY;
   }
 
-  #write(address: number, bytes: Uint8Array): string {
-    return this.#cpu.poke(address, bytes) === bytes.length ? OK : NO_MEMORY;
+  #write([address, length, digits = ""]: string[]): string {
+    const bytes = bytesOf(digits);
+    if (bytes.length !== number(length)) return MALFORMED;
+    return this.#cpu.poke(number(address), bytes) === bytes.length ? OK : NO_MEMORY;
   }
 
   #setPoint([action, type = "", address, length]: string[]): string {

@@ -1,7 +1,7 @@
-import { InputError } from "@dryboot/bytes";
-import fc from "fast-check";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { describeWith, scratchFolder } from "#testing";
+import { describeWith, fuzz, scratchFolder, sh } from "#testing";
 import { assemble, GCC } from "../../test/rig.ts";
 import { readElf, SymbolTable } from "../index.ts";
 
@@ -45,15 +45,12 @@ describeWith([GCC], "ELF files", () => {
     expect(() => readElf(file.subarray(0, 200))).toThrow("cut short");
   });
 
-  test("give a program or a clean error when damaged", () => {
-    const place = fc.oneof(fc.nat(120), fc.integer({ min: file.length - 600, max: file.length - 1 }));
-    const damage = fc.property(place, fc.nat(255), (offset, byte) => {
-      try {
-        expect(readElf(changed(offset, byte)).segments.length).toBeGreaterThan(0);
-      } catch (error) {
-        expect(error).toBeInstanceOf(InputError);
-      }
-    });
-    fc.assert(damage, { numRuns: 400 });
+  test("leave out a segment that only holds the build ID", () => {
+    sh(`${GCC} -nostdlib -static -no-pie -Wl,--build-id,-Ttext=0 code.s -o noted.elf`, folder);
+    const { segments } = readElf(readFileSync(join(folder, "noted.elf")));
+    expect(segments.map(({ size }) => size)).toEqual([12, 64]);
   });
+
+  test("fuzz: give a program or a clean error when damaged", () =>
+    fuzz([file], (damaged) => new SymbolTable(readElf(damaged).symbols).describe(8)));
 });

@@ -28,7 +28,7 @@ const MACHINES: Readonly<Record<number, string>> = {
   183: "Arm64", 243: "RISC-V",
 };
 const FileType = { EXECUTABLE: 2, SHARED: 3 };
-const SegmentType = { LOAD: 1, INTERPRETER: 3 };
+const SegmentType = { LOAD: 1, INTERPRETER: 3, NOTE: 4 };
 const [HEADER_SIZE, SEGMENT_SIZE, SECTION_SIZE, SYMBOL_SIZE] = [52, 32, 40, 16];
 const [SYMBOL_TABLE, EXECUTABLE_SECTION, FUNCTION] = [2, 4, 2];
 const MAX_NAME = 256;
@@ -90,6 +90,8 @@ export function readElf(bytes: Uint8Array, file?: string): ElfProgram {
   for (const [type, offset = 0, virtual = 0, address = 0, stored = 0, size = 0] of rows) {
     if (type === SegmentType.INTERPRETER) throw refuse("this is a dynamically linked program, not firmware");
     if (type !== SegmentType.LOAD || size === 0) continue;
+    // `-Ttext` leaves the linker's build ID where Linux would want it, far outside a board's RAM.
+    if (rows.some((row) => row[0] === SegmentType.NOTE && row[1] === offset && row[5] === size)) continue;
     if (stored > size) throw refuse(`the segment for 0x${hex(address)} holds more than its size`, offset);
     if (stored > 0 && offset + stored > bytes.length) {
       throw refuse(`the file is cut short inside the segment for 0x${hex(address)}`, offset);
