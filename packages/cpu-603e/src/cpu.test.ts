@@ -68,6 +68,28 @@ describeWith([GCC], "the processor", () => {
       expect(read("r5", "pc", "dar", "dsisr")).toEqual([0x20010, 0x300, 0xc0000010, 0x0a000000]);
     });
 
+    test("hot code follows a BAT that is pointed elsewhere", () => {
+      const { read } = run(`li r3,1; stw r3,0x4000(0); lis r4,2; li r3,100; stw r3,0x4000(r4)
+        setspr 536,0xc0000002; setspr 537,2; setmsr 0x10; lis r4,0xc000; bl 1f; bl 1f
+        setspr 537,0x20002; bl 1f; b .; 1: lwz r3,0x4000(r4); add r5,r5,r3; blr`);
+      expect(read("r5")).toEqual([102]);
+    });
+
+    test("neighbouring words may lie in pages that are far apart", () => {
+      const { ram, read } = run(
+        `setmsr 0x10; set r4,0x5ff8; li r5,3; mtctr r5; 1: stw r5,0(r4); stw r5,4(r4); stw r5,8(r4); addi r5,r5,1
+        lwz r6,0(r4); lwz r7,8(r4); bdnz 1b`,
+        Object.fromEntries(
+          [0x1100, 0x1200].map((at) => [
+            at,
+            "mfspr r0,976; rlwinm r1,r0,4,0,15; ori r1,r1,0x182; mtspr 982,r1; tlbld r0; rfi",
+          ]),
+        ),
+      );
+      expect(read("r6", "r7")).toEqual([5, 5]);
+      expect([0x50fff, 0x51003, 0x60003].map((at) => ram.backing?.[at])).toEqual([5, 0, 5]);
+    });
+
     const MAP_TO_0x8000 =
       "setspr 982,0x8102; mfspr r0,976; tlbld r0; mfspr r20,977; mfspr r21,978; addi r22,r22,1; rfi";
 
@@ -121,6 +143,19 @@ describeWith([GCC], "the processor", () => {
       const { cpu, read, stop } = run("set r4,20000000; 1: mftb r3; cmplw r3,r4; blt 1b");
       expect([stop.reason, ...read("r3")]).toEqual(["stuck", 20000000]);
       expect(cpu.cycles - cpu.idleCycles).toBeLessThan(1e4);
+    });
+
+    test("a loop on a bit that toggles, as a busy flash chip's does, is skipped", () => {
+      const { cpu, bus, clock, read } = start("lis r4,0x7000; 1: lbz r3,0(r4); andi. r0,r3,0x80; beq 1b");
+      let toggle = 0;
+      const status = () => {
+        toggle ^= 0x40;
+        return clock.now < 500 * MILLISECOND ? toggle : 0xff;
+      };
+      bus.map(0x7000_0000, { name: "flash", size: 16, byteOrder: "big", read: status, write() {} });
+      cpu.run(SECOND);
+      expect(read("r3")).toEqual([0xff]);
+      expect(cpu.cycles - cpu.idleCycles).toBeLessThan(1e5);
     });
 
     test("the interrupt line waits for MSR[EE]", () => {

@@ -14,7 +14,7 @@ import { Timers } from "./timers.ts";
 export interface CoreOptions {
   readonly bus: Bus;
   readonly clock: Clock;
-  /** Where a page of the bus lies in the core's RAM, if it does. The default has RAM at address 0. */
+  /** Where a page of the bus lies in the core's RAM, if it does. Banks are 128 KiB or more. The default has RAM at address 0. */
   readonly ramOffset?: (address: number) => number | undefined;
   /** The external interrupt request. */
   readonly interrupt?: Line;

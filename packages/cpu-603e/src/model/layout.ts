@@ -30,6 +30,15 @@ export const FPRS = 0x100;
 /** The registers end here. */
 export const REGISTERS_SIZE = 0x200;
 
+/** The most bytes that translated code reaches after one check of an address. */
+export const MAX_SPAN = 256;
+
+/**
+ * A window is RAM from its first byte on, seen whole at the start of a segment. For each mode and segment, a cell says
+ * below which offset a span may be loaded from there without a look at the page tables.
+ */
+export const windowCell = (mode: number, segment: number): number => 0x400 + 4 * (16 * mode + segment);
+
 /** Data cache lines that have no memory behind them. */
 export const CACHE_LINES = 0x1000;
 

@@ -5,7 +5,7 @@ import type { CodePage } from "./code-pages.ts";
 import type { Core } from "./core.ts";
 import { alignment, Exception } from "./exceptions.ts";
 import { Access, LINE_SIZE, PAGE_MASK, PAGE_SIZE, RAM } from "./layout.ts";
-import type { Translation } from "./mmu.ts";
+import { BLOCK_SIZE, type Translation } from "./mmu.ts";
 import { Msr } from "./registers.ts";
 import { Hid0, Spr } from "./sprs.ts";
 
@@ -111,6 +111,25 @@ export class Memory {
     return this.#inRam(physical) ?? this.lines.find(physical);
   }
 
+  /** The first segment that has a window in the present mode. */
+  findWindow(): number | undefined {
+    for (let segment = 0; segment < 16; segment++) if (this.#openWindow(segment)) return segment;
+    return undefined;
+  }
+
+  #openWindow(segment: number): boolean {
+    const { pages, mmu, mode, msr } = this.#core;
+    if (pages.hasWindow(mode, segment) || this.watchpoints.length > 0) return pages.hasWindow(mode, segment);
+    const shows = (offset: number) => {
+      const physical = mmu.translateWithoutPages((segment << 28) | offset, msr);
+      return physical !== undefined && this.#inRam(physical) === RAM + offset;
+    };
+    let length = 0;
+    while (length < 1 << 28 && shows(length) && shows(length + BLOCK_SIZE - 1)) length += BLOCK_SIZE;
+    pages.keepWindow(mode, segment, length);
+    return length > 0;
+  }
+
   #inRam(physical: number): number | undefined {
     const offset = this.#core.ramOffset((physical & ~PAGE_MASK) >>> 0);
     return offset === undefined ? undefined : RAM + offset + (physical & PAGE_MASK);
@@ -206,5 +225,6 @@ export class Memory {
     const page = (address & ~PAGE_MASK) >>> 0;
     if (this.watchpoints.some(({ address: at, length }) => at < page + PAGE_SIZE && page < at + length)) return;
     this.#core.pages.keep(this.#core.mode, access, address, offset - address);
+    if (access === Access.LOAD && offset - RAM === (address & 0x0fffffff)) this.#openWindow(address >>> 28);
   }
 }

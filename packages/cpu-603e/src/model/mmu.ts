@@ -15,7 +15,9 @@ const Segment = { T: 1 << 31, KS: 1 << 30, KP: 1 << 29, N: 1 << 28, VSID: 0xffff
 const Pte = { VALID: 1 << 31, SECONDARY: 0x40, CHANGED: 0x80, UNCACHED: 0x60, GUARDED: 0x8, PP: 3 } as const;
 const Miss = { KEY: 1 << 19, INSTRUCTION: 1 << 18, WAY: 1 << 17, STORE: 1 << 16 } as const;
 const MISSES = ["data load TLB miss", "data store TLB miss", "instruction TLB miss"] as const;
-const BLOCK = ~0x1ffff;
+/** The smallest block that a BAT maps. */
+export const BLOCK_SIZE = 0x20000;
+const BLOCK = -BLOCK_SIZE;
 const SETS = 32;
 
 interface TlbEntry {
@@ -91,6 +93,13 @@ export class Mmu {
     if (!(msr & (access === Access.FETCH ? Msr.IR : Msr.DR))) return { physical: address, cached: true };
     const user = (msr & Msr.PR) !== 0;
     return this.#throughBlock(address, access, user) ?? this.#throughPage(address, access, user);
+  }
+
+  /** Where a load leads, if that does not depend on the segments or the TLB. */
+  translateWithoutPages(address: number, msr: number): number | undefined {
+    if (!(msr & Msr.DR)) return address;
+    const found = this.#throughBlock(address, Access.LOAD, (msr & Msr.PR) !== 0);
+    return found instanceof Exception ? undefined : found?.physical;
   }
 
   #replace(tlb: Tlb, index: number, entry: TlbEntry | null): void {

@@ -1,4 +1,4 @@
-import { Access, MODES, PAGE_MASK, PAGE_SLOTS, pageTable } from "./layout.ts";
+import { Access, MAX_SPAN, MODES, PAGE_MASK, PAGE_SLOTS, pageTable, windowCell } from "./layout.ts";
 import { Msr } from "./registers.ts";
 
 export const modeOf = (msr: number): number => (msr & Msr.PR ? 4 : 0) | ((msr & (Msr.IR | Msr.DR)) >> 4);
@@ -33,6 +33,15 @@ export class PageCache {
     this.#filled[address >>> 28]?.add(slot);
   }
 
+  hasWindow(mode: number, segment: number): boolean {
+    return this.#cells[windowCell(mode, segment) >> 2] !== 0;
+  }
+
+  /** It lasts until `forgetAll`, so it must not rest on the TLB or on a segment register. */
+  keepWindow(mode: number, segment: number, length: number): void {
+    this.#cells[windowCell(mode, segment) >> 2] = Math.max(0, length - MAX_SPAN);
+  }
+
   /** Forgets a page at this place in every segment. */
   forgetPage(address: number): void {
     for (let mode = 0; mode < MODES; mode++) {
@@ -49,6 +58,7 @@ export class PageCache {
 
   forgetAll(): void {
     for (let segment = 0; segment < 16; segment++) this.forgetSegment(segment);
+    this.#cells.fill(0, windowCell(0, 0) >> 2, windowCell(MODES, 0) >> 2);
   }
 
   /** Forgets every data slot that leads to the page of memory at `offset`. */

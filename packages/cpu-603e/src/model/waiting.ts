@@ -19,7 +19,7 @@ export interface WaitingState {
 }
 
 /**
- * Skips loops that only wait. A loop waits if, with the timers held still, one turn of it leaves every register and
+ * Skips loops that only wait. A loop waits if, with the timers held still, two turns of it leave every register and
  * every byte as it was: then nothing but the passing of time can end it.
  */
 export class WaitingLoops implements Stateful<WaitingState> {
@@ -78,7 +78,8 @@ export class WaitingLoops implements Stateful<WaitingState> {
 
     const [registers, before, journal] = [core.regs.cells.slice(), { ...core.activity }, new Map<number, number>()];
     core.memory.journal = journal;
-    const path = this.#turn(rough);
+    // Two turns, as a busy flash chip toggles a bit at each read.
+    const path = this.#turn(rough) && this.#turn(rough);
     core.heldAt = core.memory.journal = undefined;
     if (!path || registers.some((value, cell) => value !== core.regs.get(cell))) return undefined;
     if ([...journal].some(([offset, byte]) => core.memory.bytes[offset] !== byte)) return undefined;

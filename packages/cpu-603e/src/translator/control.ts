@@ -4,14 +4,14 @@ import { Bo, branchTarget, crfD, crfS, crm, RC, rA, rB, rD, spr } from "../isa/f
 import { Cell } from "../model/layout.ts";
 import { Msr } from "../model/registers.ts";
 import { Spr } from "../model/sprs.ts";
-import { type Block, type Emitter, type Emitters, int, ZERO } from "./block.ts";
+import { type Block, type Emitter, type Emitters, int, readCell } from "./block.ts";
 
 const FIELDS = [0, 1, 2, 3, 4, 5, 6, 7];
 
 /** The special registers that translated code moves itself. */
 export const SPR_CELLS: Readonly<Record<number, number>> = { [Spr.lr]: Cell.LR, [Spr.ctr]: Cell.CTR };
 
-export const readMsr = i32.load(ZERO, 4 * Cell.MSR);
+export const readMsr = readCell(Cell.MSR);
 
 const crBit = (block: Block, bit: number) =>
   i32.and(i32.shr_u(block.get(Cell.CR + (bit >> 2)), int(3 - (bit & 3))), int(1));
@@ -29,27 +29,25 @@ function conditional(block: Block, word: number, jump: () => Code): void {
     conditions.push(bo & Bo.IF_ZERO ? i32.eqz(block.get(Cell.CTR)) : block.get(Cell.CTR));
   }
   if (!(bo & Bo.ALWAYS)) {
-    const bit = i32.and(block.get(Cell.CR + (rA(word) >> 2)), int(8 >> (rA(word) & 3)));
+    const [field, number] = [rA(word) >> 2, rA(word) & 3];
+    const bit = block.outcomes.get(field)?.[number] ?? i32.and(block.get(Cell.CR + field), int(8 >> number));
     conditions.push(bo & Bo.IF_TRUE ? bit : i32.eqz(bit));
   }
   link(block, word);
   block.add(conditions.reduce((then, condition) => control.if(condition, then), jump()));
 }
 
-/** A call leaves the region even if its target is near, unless it is only there to read the program counter. */
+/** A branch that links is a call, unless it is only there to read the program counter. */
 export const isCall = (word: number, address: number): boolean =>
   (word & RC) !== 0 && (word >>> 26 === 19 || branchTarget(word, address) !== ((address + 4) | 0));
 
-function toTarget(block: Block, word: number): Code {
-  const target = branchTarget(word, block.address);
-  return isCall(word, block.address) ? block.leave(int(target)) : block.goTo(target);
-}
+const toTarget = (block: Block, word: number) => block.goTo(branchTarget(word, block.address));
 
 const through =
   (cell: number): Emitter =>
   (block, word) => {
     const target = block.let("target", i32.and(block.get(cell), int(~3)));
-    conditional(block, word, () => block.leave(target));
+    conditional(block, word, () => block.jump(target));
   };
 
 const crLogical: Emitter = (block, w) => {

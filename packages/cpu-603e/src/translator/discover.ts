@@ -18,6 +18,10 @@ const MAX_SIZE = 400;
 export interface Source {
   readonly address: number;
   readonly mode: number;
+  /** A segment that has a window on RAM in this mode. */
+  readonly window: number | undefined;
+  /** Where its entry table is. */
+  readonly table: number;
   word(offset: number): number;
   /** Whether another region can be entered here. */
   isEntry(offset: number): boolean;
@@ -32,6 +36,10 @@ export interface BlockPlan {
   end: "next" | "branch" | "interpret";
   /** The blocks of the region that may follow it. */
   readonly successors: number[];
+  /** Whether it ends by handing over to code that should come back to the next instruction. */
+  calls: boolean;
+  /** Whether the only way in is from the end of the block before. */
+  readonly onlyRunInto: boolean;
 }
 
 export interface RegionPlan {
@@ -61,7 +69,7 @@ function examine(source: Source, offset: number): Step {
   const isBranch = name.startsWith("b");
   const call = isBranch && isCall(word, address);
   const always = name === "b" || (isBranch && (rD(word) & Bo.ALWAYS) !== 0 && (rD(word) & Bo.KEEP_CTR) !== 0);
-  const direct = emit && !call && (name === "b" || name === "bc") ? branchTarget(word, address) : undefined;
+  const direct = emit && (name === "b" || name === "bc") ? branchTarget(word, address) : undefined;
   return {
     word,
     emit,
@@ -82,22 +90,39 @@ export function discover(source: Source, start: number): RegionPlan {
       if (steps.has(offset) || source.isEntry(offset)) break;
       const step = examine(source, offset);
       steps.set(offset, step);
-      if (step.target !== undefined) leaders.add(step.target);
-      if (step.target !== undefined && step.target <= offset) entries.add(step.target);
+      if (step.target !== undefined && !step.comesBack) leaders.add(step.target);
       if (step.comesBack) entries.add(offset + 4);
       if (step.comesBack || (step.isBranch && step.runsOn)) leaders.add(offset + 4);
       if (step.isBranch || !step.emit) break;
     }
   }
 
+  // A function that is called is left to a region of its own, unless it has been taken in anyway.
+  const targets = new Set<number>();
+  for (const [offset, { target }] of steps) {
+    if (target === undefined) continue;
+    targets.add(target);
+    leaders.add(target);
+    if (target <= offset) entries.add(target);
+  }
+
   const blocks: BlockPlan[] = [];
   for (const leader of [...leaders].filter((offset) => steps.has(offset)).sort((a, b) => a - b)) {
-    const block: BlockPlan = { start: leader, instructions: [], end: "next", successors: [] };
+    const onlyRunInto = !entries.has(leader) && !targets.has(leader);
+    const block: BlockPlan = {
+      start: leader,
+      instructions: [],
+      end: "next",
+      successors: [],
+      calls: false,
+      onlyRunInto,
+    };
     let offset = leader;
     for (let step = steps.get(offset); step; step = leaders.has(offset) ? undefined : steps.get(offset)) {
       if (!step.runsOn) block.end = step.emit ? "branch" : "interpret";
       if (step.emit) block.instructions.push({ word: step.word, emit: step.emit });
       if (step.target !== undefined && steps.has(step.target)) block.successors.push(step.target);
+      block.calls = step.comesBack;
       offset += 4;
       if (!step.runsOn) break;
     }

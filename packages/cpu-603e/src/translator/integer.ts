@@ -2,7 +2,7 @@ import { type Code, control, i32, i64 } from "@dryboot/wasm-emit";
 import { crfD, OE, RC, rA, rB, rD, rotateMask, simm, uimm } from "../isa/fields.ts";
 import { Cell } from "../model/layout.ts";
 import { EQ, GT, LT } from "../model/registers.ts";
-import { type Block, type Emitter, type Emitters, int, ZERO } from "./block.ts";
+import { type Block, type Emitter, type Emitters, int, readCell, ZERO } from "./block.ts";
 
 type Operation = (a: Code, b: Code, block: Block) => Code;
 
@@ -12,8 +12,10 @@ export const order = (less: Code, greater: Code): Code =>
   control.select(int(LT), control.select(int(GT), int(EQ), greater), less);
 
 function compare(block: Block, field: number, a: Code, b: Code, signed = true): void {
-  const result = signed ? order(i32.lt_s(a, b), i32.gt_s(a, b)) : order(i32.lt_u(a, b), i32.gt_u(a, b));
-  block.set(Cell.CR + field, i32.or(result, block.get(Cell.SO)));
+  const [left, right] = [block.let(`left ${field}`, a), block.let(`right ${field}`, b)];
+  const [less, greater] = [signed ? i32.lt_s : i32.lt_u, signed ? i32.gt_s : i32.gt_u];
+  block.set(Cell.CR + field, i32.or(order(less(left, right), greater(left, right)), readCell(Cell.SO)));
+  block.outcomes.set(field, [less(left, right), greater(left, right), i32.eq(left, right)]);
 }
 
 function finish(block: Block, target: number, result: Code, record: number): void {
@@ -99,7 +101,7 @@ function trapIf(block: Block, w: number, b: Code): void {
 }
 
 export const integerEmitters: Emitters = {
-  addi: (block, w) => block.set(rD(w), plus(block, w, int(simm(w)))),
+  addi: (block, w) => (rA(w) === 0 ? block.set(rD(w), int(simm(w))) : block.setNear(rD(w), rA(w), simm(w))),
   addis: (block, w) => block.set(rD(w), plus(block, w, int(w << 16))),
   addic: immediate(addWithCarryOut),
   "addic.": immediate(addWithCarryOut, RC),

@@ -2,11 +2,11 @@ import { type Code, control, f32, f64, i32, i64 } from "@dryboot/wasm-emit";
 import { rA, rB, rD, simm } from "../isa/fields.ts";
 import { Access, Cell, LINE_SIZE } from "../model/layout.ts";
 import { EQ } from "../model/registers.ts";
-import { type Block, type Emitter, type Emitters, int, ZERO } from "./block.ts";
+import { type Address, type Block, type Emitter, type Emitters, int, ZERO } from "./block.ts";
 import { fpr, fprBits, needFpu, setFpr, setFprBits } from "./float.ts";
 import { plus } from "./integer.ts";
 
-type Transfer = (block: Block, address: Code, word: number) => void;
+type Transfer = (block: Block, address: Address, word: number) => void;
 
 // WebAssembly's memory is little-endian, and it has no instruction that swaps bytes.
 const swapWord = (value: Code) =>
@@ -26,12 +26,12 @@ const store =
   (block, address, w) =>
     block.add(write(block.locate(address, size, Access.STORE), convert(block.get(rD(w)))));
 
-function locateAligned(block: Block, address: Code, size: number, access: Access): Code {
-  block.bailIf(i32.and(address, int(3)));
+function locateAligned(block: Block, address: Address, size: number, access: Access): Code {
+  block.bailIf(i32.and(address.value, int(3)));
   return block.let("at", block.locate(address, size, access));
 }
 
-function locateFloat(block: Block, address: Code, size: number, access: Access): Code {
+function locateFloat(block: Block, address: Address, size: number, access: Access): Code {
   needFpu(block);
   return locateAligned(block, address, size, access);
 }
@@ -68,24 +68,31 @@ const storeSingle: Transfer = (block, address, w) => {
 
 const displaced =
   (transfer: Transfer): Emitter =>
-  (block, w) =>
-    transfer(block, block.let("address", plus(block, w, int(simm(w)))), w);
+  (block, w) => {
+    const near = rA(w) === 0 ? undefined : { register: rA(w), distance: simm(w) };
+    transfer(block, { value: block.let("address", plus(block, w, int(simm(w)))), near }, w);
+  };
 
 const indexed =
   (transfer: Transfer): Emitter =>
   (block, w) =>
-    transfer(block, block.let("address", plus(block, w, block.get(rB(w)))), w);
+    transfer(block, { value: block.let("address", plus(block, w, block.get(rB(w)))) }, w);
 
 function fourForms(name: string, transfer: Transfer): Emitters {
   const updating = (block: Block, w: number, offset: Code) => {
-    const address = block.let("address", i32.add(block.get(rA(w)), offset));
-    transfer(block, address, w);
-    block.set(rA(w), address);
+    const value = block.let("address", i32.add(block.get(rA(w)), offset));
+    transfer(block, { value }, w);
+    block.set(rA(w), value);
   };
   return {
     [name]: displaced(transfer),
     [`${name}x`]: indexed(transfer),
-    [`${name}u`]: (block, w) => updating(block, w, int(simm(w))),
+    [`${name}u`](block, w) {
+      // These invalid forms do not step the register by a constant.
+      if (rA(w) === 0 || (name.startsWith("l") && rA(w) === rD(w))) return updating(block, w, int(simm(w)));
+      displaced(transfer)(block, w);
+      block.setNear(rA(w), rA(w), simm(w));
+    },
     [`${name}ux`]: (block, w) => updating(block, w, block.get(rB(w))),
   };
 }

@@ -1,76 +1,94 @@
 import { type Code, control, emitModule, i32, local } from "@dryboot/wasm-emit";
-import { Cell, PAGE_MASK } from "../model/layout.ts";
-import { Block, int, Locals, type Surroundings, ZERO } from "./block.ts";
+import { Cell, PAGE_MASK, PAGE_SIZE } from "../model/layout.ts";
+import { Block, int, Locals, readCell, type Surroundings, ZERO } from "./block.ts";
 import type { BlockPlan, RegionPlan, Source } from "./discover.ts";
-import { Structure } from "./structure.ts";
+import { ENTRY, type Loop, Structure } from "./structure.ts";
 
 /** In what a region returns beside the next address: the interpreter must run that instruction. */
 export const INTERPRET = 1;
 
+/** A cell of an entry table holds the number of a region above the number of one of its entries. */
+export const ENTRY_BITS = 10;
+
 /** A region takes the number of an entry. */
 export const REGION = { name: "run", params: ["i32"], results: ["i32"] } as const;
 
-function translateBlock(region: Surroundings, address: number, { start, instructions, end }: BlockPlan): Block {
-  const block = new Block(region, address + start, instructions.length);
-  for (const { word, emit } of instructions) {
-    block.word = word;
-    emit(block, word);
-    block.address = (block.address + 4) | 0;
-  }
-  if (end === "next") block.add(block.goTo(block.address));
-  if (end === "interpret") block.add(block.leave(int(block.address | INTERPRET)));
-  return block;
-}
+/** Some blocks of one page, as one function. */
+class Region implements Surroundings {
+  readonly locals = new Locals();
+  readonly mode: number;
+  readonly window: number | undefined;
+  readonly #source: Source;
+  readonly #plan: RegionPlan;
+  readonly #number: number;
+  readonly #structure: Structure;
+  readonly #blocks = new Map<number, Block>();
 
-/** For each block, the cells that it or the blocks after it read before writing them. */
-function liveCells(plans: readonly BlockPlan[], blocks: ReadonlyMap<number, Block>): Map<number, Set<number>> {
-  const live = new Map([...blocks].map(([start, { uses }]) => [start, new Set(uses)]));
-  for (let changed = true; changed; ) {
-    changed = false;
-    for (const { start, successors } of plans.toReversed()) {
-      const [cells, defines] = [live.get(start), blocks.get(start)?.defines];
-      for (const next of successors) {
-        for (const cell of live.get(next) ?? []) {
-          if (cells?.has(cell) || defines?.has(cell)) continue;
-          cells?.add(cell);
-          changed = true;
-        }
-      }
-    }
+  constructor(source: Source, plan: RegionPlan, number: number) {
+    this.mode = source.mode;
+    this.window = source.window;
+    this.#source = source;
+    this.#plan = plan;
+    this.#number = number;
+    this.#structure = new Structure(plan, this.locals.index("wanted"));
   }
-  return live;
+
+  goTo(block: Block, target: number): Code {
+    const [from, to] = [block.start - this.#source.address, target - this.#source.address];
+    const inside = this.#plan.blocks.find(({ start }) => start === from)?.successors.includes(to);
+    return inside ? this.#structure.branch(from, to) : block.leave(int(target));
+  }
+
+  stayIfInside(target: Code): Code {
+    const { address, table } = this.#source;
+    const offset = i32.sub(target, int(address));
+    const entry = local.tee(ENTRY, i32.sub(i32.load(offset, table), int(this.#number << ENTRY_BITS)));
+    return control.if(i32.lt_u(offset, int(PAGE_SIZE)), control.br_if("top", i32.lt_u(entry, int(1 << ENTRY_BITS))));
+  }
+
+  emit(): Code {
+    let previous: Block | undefined;
+    for (const plan of this.#plan.blocks) {
+      previous = this.#translate(plan, previous);
+      this.#blocks.set(plan.start, previous);
+    }
+    const body = (start: number) => this.#blocks.get(start)?.code ?? [];
+    return this.#structure.assemble(body, (loop) => this.#loadCells(loop));
+  }
+
+  #translate({ start, instructions, end, onlyRunInto }: BlockPlan, previous: Block | undefined): Block {
+    const inLoop = this.#structure.loopAround(start) !== undefined;
+    const block = new Block(this, this.#source.address + start, instructions.length, inLoop);
+    if (onlyRunInto && previous) block.inherit(previous);
+    for (const { word, emit } of instructions) {
+      block.word = word;
+      emit(block, word);
+      block.address = (block.address + 4) | 0;
+    }
+    if (end === "next") block.add(block.goTo(block.address));
+    if (end === "interpret") block.add(block.leave(int(block.address | INTERPRET)));
+    return block;
+  }
+
+  #loadCells({ first, last }: Loop): Code {
+    const cells = [...this.#blocks].flatMap(([start, { uses }]) => (start >= first && start <= last ? [...uses] : []));
+    return [...new Set(cells)].map((cell) => local.set(this.locals.index(cell), readCell(cell)));
+  }
 }
 
 /** A module whose one function runs a region until it leaves, bails or has used up its budget. */
-export function emitRegion({ address, mode }: Source, plan: RegionPlan): Uint8Array<ArrayBuffer> {
-  const locals = new Locals();
-  const [budget, result] = [locals.index("budget"), locals.index("result")];
-  const structure = new Structure(plan.blocks, locals.index("wanted"));
-  const successors = new Map(plan.blocks.map((block) => [block.start, block.successors]));
-  const goTo = (block: Block, target: number) => {
-    const [from, to] = [block.start - address, target - address];
-    return successors.get(from)?.includes(to) ? structure.branch(from, to) : block.leave(int(target));
-  };
-  const blocks = new Map(plan.blocks.map((of) => [of.start, translateBlock({ locals, mode, goTo }, address, of)]));
-
-  const live = liveCells(plan.blocks, blocks);
-  const labels = [...plan.entries].map((entry) => `entry ${entry}`);
-  let head: Code = control.br_table(labels.slice(0, -1), labels.at(-1) ?? "", local.get(0));
-  for (const entry of plan.entries) {
-    const loads = [...(live.get(entry) ?? [])].map((cell) => local.set(locals.index(cell), i32.load(ZERO, 4 * cell)));
-    head = [control.block(`entry ${entry}`, head), loads, structure.branch(-1, entry)];
-  }
-  const code = structure.assemble(head, new Map([...blocks].map(([start, block]) => [start, block.code])));
-
+export function emitRegion(source: Source, plan: RegionPlan, number: number): Uint8Array<ArrayBuffer> {
+  const region = new Region(source, plan, number);
+  const [budget, result] = [region.locals.index("budget"), region.locals.index("result")];
   const bailed = [
-    local.set(result, control.block("bail", [code, control.unreachable], "i32")),
+    local.set(result, control.block("bail", [region.emit(), control.unreachable], "i32")),
     local.set(budget, i32.add(local.get(budget), i32.shr_u(local.get(result), int(16)))),
-    i32.or(i32.and(local.get(result), int(PAGE_MASK)), int(address | INTERPRET)),
+    i32.or(i32.and(local.get(result), int(PAGE_MASK)), int(source.address | INTERPRET)),
   ];
   const body = [
-    local.set(budget, i32.load(ZERO, 4 * Cell.BUDGET)),
+    local.set(budget, readCell(Cell.BUDGET)),
     control.block("leave", bailed, "i32"),
     i32.store(ZERO, local.get(budget), 4 * Cell.BUDGET),
   ];
-  return emitModule({ memory: true, functions: [{ ...REGION, locals: locals.types, body }] });
+  return emitModule({ memory: true, functions: [{ ...REGION, locals: region.locals.types, body }] });
 }

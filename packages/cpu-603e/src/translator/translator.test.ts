@@ -10,7 +10,7 @@ import { instructions } from "../isa/table.ts";
 import { Msr } from "../model/registers.ts";
 import { Spr } from "../model/sprs.ts";
 
-const [CODE, LENGTH, DATA, SIZE] = [0x1fa0, 48, 0x2f00, 0x4000];
+const [CODE, LENGTH, DATA, SIZE] = [0x1fa0, 48, 0x2f80, 0x20000];
 const ORDINARY = instructions.filter(({ name, needs }) => needs !== "supervisor" && !name.startsWith("b"));
 const BRANCHES = instructions.filter(({ name }) => /^(b|bc)$/.test(name));
 /** Every handler steps over the instruction: mfsrr0 r31; addi r31,r31,4; mtsrr0 r31; rfi. */

@@ -3,14 +3,13 @@ import { isObserved } from "../isa/branch.ts";
 import { decode } from "../isa/table.ts";
 import type { CodePage } from "../model/code-pages.ts";
 import type { Core } from "../model/core.ts";
-import { Access, Cell, PAGE_MASK, PAGE_SLOTS, pageTable } from "../model/layout.ts";
+import { Access, Cell, PAGE_MASK, pageTable } from "../model/layout.ts";
 import { int, ZERO } from "./block.ts";
 import { discover, type Source } from "./discover.ts";
-import { emitRegion, INTERPRET, REGION } from "./region.ts";
+import { ENTRY_BITS, emitRegion, INTERPRET, REGION } from "./region.ts";
+import { slotOf } from "./span.ts";
 
 const MAX_REGIONS = 16384;
-/** A cell of an entry table holds the number of a region above the number of one of its entries. */
-const ENTRY_BITS = 10;
 const MAX_BUDGET = 1 << 30;
 
 /** Goes from region to region for as long as the page cache and the entry tables know the way. */
@@ -18,7 +17,7 @@ function emitDispatcher(): Uint8Array<ArrayBuffer> {
   const [pc, pages, slot, entry] = [0, 1, 2, 3];
   const { get } = local;
   const body = control.loop("next", [
-    local.set(slot, i32.add(get(pages), i32.and(i32.shr_u(get(pc), int(9)), int((PAGE_SLOTS - 1) * 8)))),
+    local.set(slot, i32.add(get(pages), slotOf(get(pc)))),
     control.br_if("out", i32.ne(i32.load(get(slot)), i32.or(get(pc), int(PAGE_MASK)))),
     local.set(entry, i32.load(i32.add(i32.load(get(slot), 4), i32.and(get(pc), int(PAGE_MASK))))),
     control.br_if("out", i32.le_s(get(entry), ZERO)),
@@ -73,6 +72,8 @@ export class Translator {
     const source: Source = {
       address: page.address,
       mode: page.mode,
+      window: core.memory.findWindow(),
+      table: page.table,
       word: (offset) => core.memory.fetch(page, offset),
       isEntry: (offset) => (page.entries[offset >> 2] ?? 0) > 0,
       isWatched: (offset, word) =>
@@ -81,7 +82,7 @@ export class Translator {
     };
     const plan = discover(source, start);
     const region = ++this.#regions;
-    this.#env.table.set(region, this.#instantiate(emitRegion(source, plan))[REGION.name]);
+    this.#env.table.set(region, this.#instantiate(emitRegion(source, plan, region))[REGION.name]);
     core.code.translated(page, plan.offsets);
     [...plan.entries].forEach((offset, entry) => {
       page.entries[offset >> 2] = (region << ENTRY_BITS) | entry;
