@@ -67,7 +67,8 @@ export class WatchedChannel {
     const events = this.driver.serviceInterrupt();
     if (events.includes("pci-error")) this.#error = "PCI error";
     if (events.includes("local-memory-error")) this.#error = "local memory error";
-    if (this.driver.busy) return;
+    // Only the end matters here, and `wait` polls for it. A ring could otherwise interrupt every microsecond, for ever.
+    if (this.driver.busy && !events.includes("end-of-segment")) return;
     this.#disconnect?.();
     this.#disconnect = undefined;
   }

@@ -1,7 +1,8 @@
 import { hex } from "@dryboot/bytes";
 import { MILLISECOND } from "@dryboot/register-bus";
-import { type Command, FAILURE, parseWhole, SUCCESS, USAGE } from "@dryboot/ucmd-core";
+import { type Command, FAILURE, parseWhole, type Shell, SUCCESS, USAGE } from "@dryboot/ucmd-core";
 import { eepromFailed } from "../findings.ts";
+import type { ConsoleBus } from "./console-bus.ts";
 import type { Selection } from "./selection.ts";
 
 /** An EEPROM as U-Boot is configured for it. */
@@ -15,6 +16,13 @@ export interface ConsoleEeprom {
 const PAGE_PAUSE = 10 * MILLISECOND;
 const MAX_BLOCK = 128;
 
+/** The driver model looks for the chip before each page. The old drivers, with their one error code, do not. */
+function find(shell: Shell, bus: ConsoleBus | undefined, index: number, address: number): ConsoleBus | undefined {
+  if (bus?.options.errorCode !== undefined || bus?.probe(shell, address)) return bus;
+  shell.print(`eeprom_rw_block: Cannot find udev for a bus ${index | 0}\n`);
+  return undefined;
+}
+
 /** `usual` is meant when no address is given, and lends its geometry to addresses that `others` lack. */
 export function eepromCommand(selection: Selection, usual: ConsoleEeprom, others: readonly ConsoleEeprom[]): Command {
   return {
@@ -24,7 +32,7 @@ export function eepromCommand(selection: Selection, usual: ConsoleEeprom, others
     usage: "read or write an I2C EEPROM",
     help: "read [[bus] chip] address offset count\neeprom write [[bus] chip] address offset count\n    a page at a time, between memory and the chip",
     run(shell, [, verb = "", ...words]) {
-      const action = ["read", "write"].find((name) => verb.startsWith(name));
+      const action = (["read", "write"] as const).find((name) => verb.startsWith(name));
       if (!action || words.length < 3 || words.length > 5) return USAGE;
       // What is not a number counts as -1.
       const numbers = words.map((word) => parseWhole(word, 16) ?? 2 ** 32 - 1).reverse();
@@ -44,7 +52,8 @@ export function eepromCommand(selection: Selection, usual: ConsoleEeprom, others
         const block = (offset >>> (8 * addressBytes)) & 0xff;
         const chip = { address: address | block, name: "eeprom", offsetBytes: addressBytes, flags: 0 };
         const data = buffer.subarray(offset - start, offset - start + length);
-        status = bus?.[action === "read" ? "read" : "write"](shell, chip, offset, data) === 0 ? SUCCESS : FAILURE;
+        const error = find(shell, bus, index, chip.address)?.[action](shell, chip, offset, data);
+        status = error === 0 ? SUCCESS : FAILURE;
         shell.budget.spend(length);
         if (status !== SUCCESS) failed.push(offset);
         if (action === "write") shell.clock.advance(PAGE_PAUSE, "eeprom_write");

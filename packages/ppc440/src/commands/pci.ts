@@ -1,6 +1,7 @@
 import { hex } from "@dryboot/bytes";
 import { type Command, dataWidth, FAILURE, parseHex, parseWhole, type Shell, SUCCESS, USAGE } from "@dryboot/ucmd-core";
 import { className, type PciController } from "../driver/pci-controller.ts";
+import { formatBars, formatHeader } from "./pci-header.ts";
 
 const HEADING = `BusDevFun  VendorId   DeviceId   Device Class       Sub-Class\n${"_".repeat(61)}\n`;
 const CONFIGURATION_SIZE = 0x100;
@@ -14,6 +15,12 @@ function list(shell: Shell, { devices }: PciController): void {
   }
 }
 
+function listHeaders(shell: Shell, controller: PciController): void {
+  for (const device of controller.devices) {
+    shell.print(`\nFound PCI device 00.${hex(device.slot, 2)}.00:\n${formatHeader(controller, device)}`);
+  }
+}
+
 function showRegions(shell: Shell, { regions }: PciController): void {
   shell.print(
     `Buses 00-00\n#   ${["Bus start", "Phys start", "Size"].map((word) => word.padEnd(19)).join("")} Flags\n`,
@@ -24,17 +31,22 @@ function showRegions(shell: Shell, { regions }: PciController): void {
   }
 }
 
-/** `display` and `write`. */
-function configure(shell: Shell, controller: PciController | undefined, argv: readonly string[]) {
+/** `header`, `bar`, `display` and `write`. */
+function onDevice(shell: Shell, controller: PciController | undefined, argv: readonly string[]) {
   const [verb = "", place, at, operand] = argv;
   const size = dataWidth(shell, verb);
   const writing = verb.startsWith("w");
   if (place === undefined || (writing && operand === undefined) || (size !== 1 && size !== 2 && size !== 4))
     return USAGE;
   const [bus, slot = 0, fn = 0] = (place.includes(".") ? place : `0.${place}`).split(".").map((part) => parseHex(part));
-  if (!controller?.devices.some((device) => device.slot === slot) || bus || fn) {
+  const device = controller?.devices.find((candidate) => candidate.slot === slot);
+  if (!controller || !device || bus || fn) {
     shell.print("No such device\n");
     return FAILURE;
+  }
+  if (/^[hb]/.test(verb)) {
+    shell.print((verb.startsWith("h") ? formatHeader : formatBars)(controller, device));
+    return SUCCESS;
   }
   const start = parseHex(at);
   const end = start + (writing ? size : parseHex(operand) * size || 0x40);
@@ -59,25 +71,29 @@ export function pciCommand(controller: () => PciController | undefined): Command
     maxArgs: 5,
     repeatable: true,
     usage: "list PCI cards and reach their configuration",
-    help: `[bus] - list what start-up enumerated
+    help: `[bus] [long] - list what start-up enumerated
+pci header bus.device.function - show a card's header
+pci bar bus.device.function - show its base addresses and their sizes
 pci regions - list the address ranges that cards are given
 pci display[.b, .w, .l] bus.device.function [offset [count]] - show configuration registers
 pci write[.b, .w, .l] bus.device.function offset value - write one`,
     run(shell, [, ...argv]) {
       const [verb = "*"] = argv;
       const started = controller();
-      if (/^[dw]/.test(verb)) return configure(shell, started, argv);
+      if (/^[hbdw]/.test(verb)) return onDevice(shell, started, argv);
       // Start-up has enumerated already, and U-Boot does not do it twice.
       if (verb.startsWith("e")) return SUCCESS;
-      const [word = "*", extra] = /^[rs]/.test(verb) ? argv.slice(1) : argv;
+      const regions = verb.startsWith("r");
+      const long = !regions && argv.at(-1)?.startsWith("l");
+      const [word = "*", extra] = argv.slice(/^[rs]/.test(verb) ? 1 : 0, long ? -1 : undefined);
       const bus = word === "*" ? "all" : parseWhole(word, 16);
       if (bus === undefined || extra !== undefined) return USAGE;
       if (bus !== "all" && (bus !== 0 || !started)) {
         shell.print("No such bus\n");
         return FAILURE;
       }
-      if (bus === 0 && !verb.startsWith("r")) shell.print("Scanning PCI devices on bus 0\n");
-      if (started) (verb.startsWith("r") ? showRegions : list)(shell, started);
+      if (bus === 0 && !regions) shell.print("Scanning PCI devices on bus 0\n");
+      if (started) (regions ? showRegions : long ? listHeaders : list)(shell, started);
       return SUCCESS;
     },
   };
