@@ -4,6 +4,21 @@ export const transferDifferences = {
     about: "`sf read` and `sf write` refuse a range that is not all free RAM.",
     otherwise: "They use any address.",
   },
+  "sf-checks-sizes": {
+    in: ["2026.07"],
+    about: "`sf` refuses a size of 0, and gives only the reason for a bad offset or size.",
+    otherwise: "A size of 0 succeeds, and the usage follows the reason.",
+  },
+  "sf-updates-anywhere": {
+    in: ["2026.07"],
+    about: "`sf update` may start in the middle of a sector.",
+    otherwise: "It fails there, unless that sector needs no change.",
+  },
+  "sf-erase-checks-range": {
+    in: ["2026.07"],
+    about: "`sf erase` is refused if its range is locked.",
+    otherwise: "It is refused if anything from its offset to the end of the chip or partition is.",
+  },
   "tftp-checks-blocks": {
     in: ["2026.07"],
     about: "A TFTP load at an address that is not free fails at its first block.",

@@ -75,6 +75,11 @@ test("a probe takes a bus, a chip select, a speed and a mode", async () => {
 });
 
 test.each([
+  ["sf probe 1:0", "Invalid bus 1 (err=-19)\nFailed to initialize SPI flash at 1:0 (error -19)\n"],
+  [
+    "sf probe 1",
+    "sandbox_spi spi@0: Invalid chip select 0:1 (err=-19)\nFailed to initialize SPI flash at 0:1 (error -19)\n",
+  ],
   ["sf read 0 1fff00 200", "Size exceeds partition or device limit\n"],
   ["sf write 0 200000 1", "Offset exceeds device limit\n"],
   ["sf write 0 0 zz", "'zz' is not a number\n"],
@@ -112,6 +117,16 @@ test("a locked range refuses changes until it is unlocked", async () => {
   }
   expect((await run("sf probe; sf erase 6f0000 10000")).status).toBe(0);
   expect((await run("sf probe; sf protect unlock 700000 100000 && sf erase 700000 10000")).status).toBe(0);
+});
+
+test.each([
+  ["sf update 0 100 10", /SPI flash failed in erase step\n$/],
+  ["sf read 0 0 0", /SF: 0 bytes @ 0x0 Read: OK\n$/],
+  ["sf read 0 200000 1", /^Offset exceeds device limit\nsf - /],
+  ["sf protect lock 100000 100000; sf erase 0 10000", /^ERROR: flash area is locked\n$/],
+])("in U-Boot 2023.01, `%s` differs", async (line, output) => {
+  expect((await boardWith({}, { uboot: "2023.01" })(`sf probe; ${line}`)).output).toMatch(output);
+  expect((await boardWith()(`sf probe; ${line}`)).output).not.toMatch(output);
 });
 
 test("a partition stands for an offset and a size", async () => {

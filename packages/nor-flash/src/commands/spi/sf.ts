@@ -18,14 +18,20 @@ interface Context {
 
 type Action = (context: Context, argv: readonly string[]) => Status | Promise<Status>;
 
-/** The heap that `sf test` takes its two buffers from. */
-const HEAP_SIZE = 64 << 20;
+/** The heap that `sf test` takes its two buffers from: the sandbox's. */
+const HEAP_SIZE = 96 << 20;
 
 const wholeHex = (text = "") => parseWhole(text, 16);
 
 function fail(shell: Shell, text: string): Status {
   shell.print(text);
   return FAILURE;
+}
+
+/** Refuses an offset or a size. */
+function badRange(shell: Shell, text = ""): Status {
+  shell.print(text);
+  return shell.has("sf-checks-sizes") ? FAILURE : USAGE;
 }
 
 /** From an offset to the end of the chip, or a partition. */
@@ -40,15 +46,21 @@ async function findPlace({ shell, flash, findPartition }: Context, text: string)
   return undefined;
 }
 
-/** Whether a range may be used. If not, says why. */
-function admits({ shell, flash, slot }: Context, verb: string, offset: number, length: number): boolean {
+/** Whether a range may be used. If not, says why. `guarded` is how much of the chip must be unlocked. */
+function admits(
+  { shell, flash, slot }: Context,
+  verb: string,
+  offset: number,
+  length: number,
+  guarded = length,
+): boolean {
   if (offset + length > flash.part.size) {
     shell.print(`ERROR: attempting ${verb} past flash size (0x${hex(flash.part.size)})\n`);
     return false;
   }
-  if (verb === "read" || flash.isUnlocked(offset, length)) return true;
+  if (verb === "read" || flash.isUnlocked(offset, guarded)) return true;
   shell.print("ERROR: flash area is locked\n");
-  shell.report(writeProtected(`Part of 0x${hex(offset)}-0x${hex(offset + length - 1)} in ${slot} is locked`));
+  shell.report(writeProtected(`Part of 0x${hex(offset)}-0x${hex(offset + guarded - 1)} in ${slot} is locked`));
   return false;
 }
 
@@ -62,12 +74,12 @@ const transfer: Action = async (context, [verb = "", addressText, where, lengthT
   if (where === undefined || wholeHex(addressText) === undefined) return USAGE;
   const address = shell.parseAddress(addressText);
   const place = await findPlace(context, where);
-  if (!place) return FAILURE;
+  if (!place) return badRange(shell);
   const { offset } = place;
   const length = lengthText === undefined ? place.size : wholeHex(lengthText);
-  if (length === undefined) return fail(shell, `'${lengthText}' is not a number\n`);
-  if (length > place.size) return fail(shell, "Size exceeds partition or device limit\n");
-  if (length === 0) return FAILURE;
+  if (length === undefined) return badRange(shell, `'${lengthText}' is not a number\n`);
+  if (length > place.size) return badRange(shell, "Size exceeds partition or device limit\n");
+  if (length === 0 && shell.has("sf-checks-sizes")) return FAILURE;
   const range = length === flash.part.size ? "whole chip" : `offset 0x${hex(offset)}, size 0x${hex(length)}`;
   shell.print(`device ${place.index} ${range}\n`);
   if (!admits(context, verb, offset, length)) return FAILURE;
@@ -91,12 +103,14 @@ const erase: Action = async (context, [, where = "", lengthText]) => {
   const { shell, flash } = context;
   if (lengthText === undefined) return USAGE;
   const place = await findPlace(context, where);
-  if (!place) return FAILURE;
+  if (!place) return badRange(shell);
   const given = wholeHex(lengthText.replace(/^\+/, ""));
   if (given === undefined) return USAGE;
   // The size of a partition sets no limit here.
   const length = lengthText.startsWith("+") ? alignUp(given, flash.eraseSize) : given;
-  if (length === 0 || !admits(context, "erase", place.offset, length)) return FAILURE;
+  if (length === 0 && shell.has("sf-checks-sizes")) return FAILURE;
+  const guarded = shell.has("sf-erase-checks-range") ? length : place.size;
+  if (!admits(context, "erase", place.offset, length, guarded)) return FAILURE;
   const error = flash.erase(place.offset, length);
   if (error === -EINVAL) {
     const range = `0x${hex(length)} bytes at 0x${hex(place.offset)}`;
@@ -124,7 +138,10 @@ const test: Action = ({ shell, flash }, [, offsetText, lengthText]) => {
 const ACTIONS = new Map(Object.entries({ read: transfer, write: transfer, update: transfer, erase, protect, test }));
 
 function parseProbe([place = "0", speed = "0", mode = "0"]: readonly string[]) {
-  const numbers = place.split(":").map((text) => parseWhole(text, 0));
+  const numbers = place
+    .replace(/^:/, "0:")
+    .split(":")
+    .map((text) => parseWhole(text, 0));
   const [chipSelect, bus = 0] = numbers.toReversed();
   const valid = numbers.length <= 2 && ![...numbers, parseWhole(speed, 0), wholeHex(mode)].includes(undefined);
   return valid && chipSelect !== undefined ? { bus, chipSelect } : undefined;

@@ -1,6 +1,6 @@
 import { formatSize } from "@dryboot/bytes";
 import type { Shell } from "@dryboot/ucmd-core";
-import { ENODEV } from "../../driver/errors.ts";
+import { EINVAL, ENODEV } from "../../driver/errors.ts";
 import { SpiFlash, type SpiFlashOptions } from "../../driver/spi-flash.ts";
 import { PAGE_SIZE } from "../../model/spi/parts.ts";
 
@@ -31,24 +31,44 @@ export class SpiSocket {
   }
 }
 
+interface Place {
+  readonly bus: number;
+  readonly chipSelect: number;
+  /** With a speed, U-Boot tries a chip select that the device tree does not name. */
+  readonly bySpeed: boolean;
+}
+
+const SANDBOX_CHIP_SELECTS = 2;
+
+/** What the drivers say of a place with no chip, and the error. Only the sandbox's controller has a known name. */
+function absence(
+  { bus, chipSelect, bySpeed }: Place,
+  hasBus: boolean,
+  sandbox: boolean,
+): [text: string, error: number] {
+  if (!hasBus) return [`Invalid bus ${bus} (err=-${ENODEV})\n`, ENODEV];
+  const controller = sandbox ? `sandbox_spi spi@${bus}: ` : "";
+  const invalid = (error: number) => `${controller}Invalid chip select ${bus}:${chipSelect} (err=-${error})\n`;
+  if (sandbox && chipSelect >= SANDBOX_CHIP_SELECTS) {
+    return [`${controller}Invalid cs ${chipSelect} (err=-${EINVAL})\n`.repeat(2) + invalid(EINVAL), EINVAL];
+  }
+  if (!bySpeed) return [invalid(ENODEV), ENODEV];
+  const floating = `jedec_spi_nor spi_flash@${bus}:${chipSelect}: unrecognized JEDEC id bytes: ff, ff, ff\n`;
+  return [sandbox ? "Error: No filename available\n" : floating, ENODEV];
+}
+
 /** Probes a chip afresh, as `sf probe` does, printing why if there is none. */
-export function probeAt(
-  shell: Shell,
-  sockets: readonly SpiSocket[],
-  { bus, chipSelect, bySpeed }: { bus: number; chipSelect: number; bySpeed: boolean },
-): SpiFlash | undefined {
+export function probeAt(shell: Shell, sockets: readonly SpiSocket[], place: Place): SpiFlash | undefined {
+  const { bus, chipSelect } = place;
   const onBus = sockets.filter((socket) => socket.bus === bus);
   const socket = onBus.find((candidate) => candidate.chipSelect === chipSelect);
   if (socket) {
     socket.flash = undefined;
     if (socket.probe(shell)) return socket.flash;
-  } else {
-    // The sandbox's log names the function and the driver.
-    const sandbox = shell.board.architecture === "sandbox";
-    if (sandbox) shell.print(` ${bySpeed ? "_" : " "}spi_get_bus_and_cs() `);
-    if (sandbox && onBus.length > 0) shell.print(`sandbox_spi spi@${bus}: `);
-    shell.print(`Invalid ${onBus.length > 0 ? `chip select ${bus}:${chipSelect}` : `bus ${bus}`} (err=-${ENODEV})\n`);
   }
-  shell.print(`Failed to initialize SPI flash at ${bus}:${chipSelect} (error -${ENODEV})\n`);
+  const [text, error] = socket
+    ? ["", ENODEV]
+    : absence(place, onBus.length > 0, shell.board.architecture === "sandbox");
+  shell.print(`${text}Failed to initialize SPI flash at ${bus}:${chipSelect} (error -${error})\n`);
   return undefined;
 }

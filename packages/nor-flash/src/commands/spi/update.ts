@@ -31,7 +31,8 @@ export function update(shell: Shell, flash: SpiFlash, offset: number, data: Uint
       continue;
     }
     sector.set(piece, within);
-    const failed = flash.erase(start, sector.length) ? "erase" : flash.write(start, sector) && "write";
+    const eraseAt = shell.has("sf-updates-anywhere") ? start : start + within;
+    const failed = flash.erase(eraseAt, sector.length) ? "erase" : flash.write(start, sector) && "write";
     if (failed) {
       shell.print(`\rSPI flash failed in ${failed} step\n`);
       return FAILURE;
