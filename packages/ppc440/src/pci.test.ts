@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { MIB, PAE, PISE, rig, spd, straps } from "../test/rig.ts";
+import { BOOTSTRAP, MIB, PAE, PISE, rig, SLOT0, spd, straps } from "../test/rig.ts";
 import { exposeRam, PciCard, type PciHooks, startPci } from "./index.ts";
 
 const [BASE, MEMORY] = [0xd000_0000, 0x8000_0000];
@@ -7,7 +7,7 @@ const [COMMAND, BAR0, BAR1, LINE] = [0x04, 0x10, 0x14, 0x3c];
 
 /** Starts a board with a card in slot 2. `strap` is left out for a board with no bootstrap EEPROM. */
 function started(hooks: PciHooks, strap?: number) {
-  const bench = rig({ [0x53]: spd(), ...(strap === undefined ? {} : { [0x54]: straps(strap) }) });
+  const bench = rig({ [SLOT0]: spd(), ...(strap === undefined ? {} : { [BOOTSTRAP]: straps(strap) }) });
   const bars = [{ size: MIB }, { size: 0x40, io: true }];
   bench.chip.pci.plug(2, new PciCard({ vendorId: 0x8086, deviceId: 0x1229, classCode: 0x02_0000, bars }));
   bench.start();

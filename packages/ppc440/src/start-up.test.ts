@@ -1,7 +1,7 @@
 import { BusError, MICROSECOND, MILLISECOND } from "@dryboot/register-bus";
 import { describe, expect, test } from "vitest";
 import { fuzz } from "#testing";
-import { board, MIB, PERIPHERALS, rig, spd, straps } from "../test/rig.ts";
+import { BOOTSTRAP, board, MIB, PERIPHERALS, rig, SLOT0, SLOT1, spd, straps } from "../test/rig.ts";
 import { spdChecksum } from "./index.ts";
 
 describe("memory management", () => {
@@ -128,11 +128,11 @@ describe("DDR from SPD", () => {
     });
 
   test("the order of the addresses is the order of the banks, and the largest lie lowest", () => {
-    const eeproms = { [0x53]: spd({ [DENSITY]: 0x10 }), [0x52]: spd({ [RANKS]: 2 }) };
+    const eeproms = { [SLOT0]: spd({ [DENSITY]: 0x10 }), [SLOT1]: spd({ [RANKS]: 2 }) };
     const [usual, reversed] = [rig(eeproms), rig(eeproms)];
     expect(usual.start().ramSize).toBe(320 * MIB);
     expect(banksOf(usual)).toEqual(["64 at 256", "", "128 at 0", "128 at 128"]);
-    reversed.start({ memory: { spd: [0x52, 0x53] } });
+    reversed.start({ memory: { spd: [SLOT1, SLOT0] } });
     expect(banksOf(reversed)).toEqual(["128 at 0", "128 at 128", "64 at 256", ""]);
     expect([usual.chip.mmu.reach(0, 1024 * MIB), usual.findings]).toEqual([320 * MIB, []]);
   });
@@ -140,7 +140,7 @@ describe("DDR from SPD", () => {
   test("the CAS latency is the lowest that the bus clock allows", () => {
     const slower = straps(0).with(2, 0x04);
     const latencies = [straps(0), slower].map((contents) => {
-      const { chip, start } = rig({ [0x53]: spd(), [0x54]: contents });
+      const { chip, start } = rig({ [SLOT0]: spd(), [BOOTSTRAP]: contents });
       return [Math.round(start().clocks.plb / 1e6), 1.5 + chip.sdram.file.registers.TR0.SDCL.value / 2];
     });
     expect(latencies).toEqual([
@@ -160,14 +160,18 @@ describe("DDR from SPD", () => {
     ["a module that is too slow", spd({ 9: 0xa0 }), "No supported CAS latency"],
     ["an odd size", spd({ [DENSITY]: 0x30 }), "Unsupported value for the banksize: 48"],
   ])("%s stops start-up", (_, contents, message) => {
-    expect(() => rig({ [0x53]: contents }).start()).toThrow(message);
+    expect(() => rig({ [SLOT0]: contents }).start()).toThrow(message);
   });
 
   test("fuzz: any SPD and any straps give working RAM, or stop start-up", async () => {
     const run = (bytes: Uint8Array) => {
       const contents = Uint8Array.from({ length: 64 }, (_, i) => bytes[8 + i] ?? 0);
       contents[63] = spdChecksum(contents);
-      const { chip, start } = rig({ [0x54]: bytes.subarray(0, 8), [0x53]: contents, [0x52]: spd({ [RANKS]: 2 }) });
+      const { chip, start } = rig({
+        [BOOTSTRAP]: bytes.subarray(0, 8),
+        [SLOT0]: contents,
+        [SLOT1]: spd({ [RANKS]: 2 }),
+      });
       const { ramSize } = start();
       expect(chip.mmu.reach(0, ramSize)).toBe(ramSize);
     };

@@ -4,6 +4,8 @@ import { type BoardSetup, Ppc440, spdChecksum, startUp } from "../src/index.ts";
 
 export const MIB = 1 << 20;
 export const PERIPHERALS = 0xe000_0000;
+/** The addresses of the EEPROMs. */
+export const [SLOT0, SLOT1, BOOTSTRAP] = [0x53, 0x52, 0x54];
 export const [PAE, PISE] = [0x10, 0x04];
 
 /** The SPD of a DDR266 module with one rank of 128 MiB, with some bytes changed and its checksum made good. */
@@ -27,11 +29,11 @@ export const board: BoardSetup = {
   peripheralBase: PERIPHERALS,
   sramBase: 0xc000_0000,
   serial: { baudRate: 115_200, externalClock: 11_059_200 },
-  memory: { spd: [0x53, 0x52] },
+  memory: { spd: [SLOT0, SLOT1] },
 };
 
-/** A chip out of reset, with these EEPROMs on its bus. It takes its straps from 0x54. */
-export function rig(eeproms: Record<number, Uint8Array> = { [0x53]: spd() }) {
+/** A chip out of reset, with these EEPROMs on its bus. */
+export function rig(eeproms: Record<number, Uint8Array> = { [SLOT0]: spd() }) {
   const clock = new Clock();
   const i2c = new I2cBus(clock);
   const findings: string[] = [];
@@ -41,7 +43,7 @@ export function rig(eeproms: Record<number, Uint8Array> = { [0x53]: spd() }) {
     i2c.attach(new Eeprom24({ clock, address: Number(address), storage }));
   }
   const report = ({ code }: Finding) => findings.push(code);
-  const chip = new Ppc440({ clock, i2c, bootstrap: 0x54, serialClock: 11_059_200, report });
+  const chip = new Ppc440({ clock, i2c, bootstrap: BOOTSTRAP, serialClock: 11_059_200, report });
   return {
     clock,
     i2c,

@@ -35,7 +35,7 @@ export interface Bus {
   reach(address: Address, length: number): number;
   /** The parts of a range that hold something, in this bus's addresses. A device that is not RAM always does. */
   spans(address: number, length: number): Span[];
-  /** The memory's own bytes for the start of a range, if it has them in one piece: to be read at once, never written. */
+  /** The start of a range without a copy, if it is plain memory. The bytes are to be read at once, and never written. */
   lend?(address: number, length: number): Uint8Array | undefined;
 }
 

@@ -33,11 +33,14 @@ export class Pages {
     if (unwritten < target.length) this.#readSource(offset + unwritten, target.subarray(unwritten));
   }
 
-  /** The live bytes from `offset`, as far as the end of their page, if that page is held whole. */
-  lend(offset: number, length: number): Uint8Array | undefined {
+  /** The bytes from `offset`, as far as the end of their page. They are copied only if the page was never written. */
+  lend(offset: number, length: number): Uint8Array {
     const page = this.#pages.get(Math.floor(offset / this.pageSize));
     const start = offset % this.pageSize;
-    return typeof page === "object" ? page.subarray(start, start + length) : undefined;
+    if (typeof page === "object") return page.subarray(start, start + length);
+    const bytes = new Uint8Array(Math.min(length, this.pageSize - start));
+    this.readInto(offset, bytes);
+    return bytes;
   }
 
   write(offset: number, bytes: Uint8Array): void {

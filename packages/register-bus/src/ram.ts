@@ -59,7 +59,7 @@ export class Ram implements Device, Stateful<RamState> {
     this.onWrite?.(offset, bytes.length);
   }
 
-  lend(offset: number, length: number): Uint8Array | undefined {
+  lend(offset: number, length: number): Uint8Array {
     return this.backing ? this.backing.subarray(offset, offset + length) : this.#pages.lend(offset, length);
   }
 

@@ -72,6 +72,13 @@ describe("direct mode", () => {
     expect([bytes(TO, 64), driver.current.source]).toEqual([bytes(8, 1 << SAHTS).repeat(64 >> SAHTS), 8]);
   });
 
+  test("leaves the last word at a held destination in memory", () => {
+    const { driver, clock, bytes } = rig();
+    driver.buildCurrent({ source: 0, destination: TO, count: 100 }, go({ DAHE: 1, DAHTS: 2 }));
+    clock.advance(MILLISECOND);
+    expect(bytes(TO, 5)).toBe(`${bytes(96, 4)}00`);
+  });
+
   test("feeds a FIFO at a held destination", () => {
     const { driver, clock, local, pci } = rig();
     const words: number[] = [];

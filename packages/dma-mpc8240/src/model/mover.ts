@@ -39,8 +39,20 @@ export function access(kind: "read" | "write", end: End, offset: number, bytes: 
   }
 }
 
+function repeat(pattern: Uint8Array, target: Uint8Array): void {
+  target.set(pattern);
+  for (let filled = pattern.length; filled < target.length; filled *= 2) target.copyWithin(filled, 0, filled);
+}
+
 function accessHeld(kind: "read" | "write", bus: Bus, address: number, hold: number, bytes: Uint8Array): void {
   const size = Math.min(hold, 4) as AccessSize;
+  // Memory, unlike a FIFO, reads the same each time and keeps only the last write.
+  const cell = bytes.length % hold === 0 ? bus.lend?.(address, hold) : undefined;
+  if (cell?.length === hold) {
+    if (kind === "write") bus.writeBytes(address, bytes.subarray(-hold));
+    else repeat(cell, bytes);
+    return;
+  }
   for (let i = 0; i < bytes.length; i += size) {
     if (kind === "read") writeUint(bytes, i, size, bus.byteOrder, bus.read(address + (i % hold), size));
     else bus.write(address + (i % hold), size, readUint(bytes, i, size, bus.byteOrder));

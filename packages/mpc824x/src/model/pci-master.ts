@@ -50,6 +50,10 @@ export class PciMaster implements Bus {
     return this.#hooks.enabled() ? this.space.reach(address, length) : 0;
   }
 
+  lend(address: number, length: number): Uint8Array | undefined {
+    return this.#hooks.enabled() ? this.#hooks.alone(() => this.space.lend(address, length)) : undefined;
+  }
+
   spans(address: number, length: number) {
     return this.space.spans(address, length);
   }
@@ -110,5 +114,6 @@ export function inbound(name: string, memory: AddressSpace, silent: () => boolea
     write: (offset, size, value) => check(offset, "write").write(offset, size, value),
     readInto: (offset, target) => check(offset, "read").readInto(offset, target),
     writeBytes: (offset, bytes, load) => check(offset, "write").writeBytes(offset, bytes, load),
+    lend: (offset, length) => (silent() ? undefined : memory.lend(offset, length)),
   };
 }
