@@ -99,6 +99,8 @@ export class Board {
   readonly state: MediaState;
   /** The buttons that are held down and the input pins that are pulled high or low, by name as a byte string. */
   readonly held: Map<string, boolean>;
+  /** Where media can go, such as `mmc0`. */
+  readonly slots: readonly string[];
   #retained = new Map<string, unknown>();
   #environmentSaved = false;
   /** The environment that the first start loaded, shared with forks. Another one means that it has been saved since. */
@@ -110,6 +112,7 @@ export class Board {
     this.state = options.state ?? new MediaState();
     this.held = new Map(options.held);
     const slots = families.flatMap((family) => family.slots?.(description) ?? []);
+    this.slots = slots;
     for (const slot of Object.keys(options.media ?? {})) {
       if (slots.includes(slot)) continue;
       throw new InputError(`board ${description.name} has no ${slot}; it has ${slots.join(", ") || "no media"}`);

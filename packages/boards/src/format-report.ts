@@ -10,22 +10,35 @@ export function formatFinding({ code, message, fix, file, line }: Finding): stri
   return `${oneLine(`${place}${message} [${code}]`)}\n  fix: ${oneLine(fix)}\n`;
 }
 
+/** A region, and what lies between it and those below. */
+export interface MemoryRow extends MemoryRegion {
+  /** The free bytes before it. */
+  readonly gap: number;
+  readonly overlap?: { readonly name: string; readonly size: number };
+}
+
 /** Regions in order of address, with the free space and the overlaps between them. */
-function memoryMap(regions: readonly MemoryRegion[]): string[] {
-  const digits = Math.max(8, ...regions.map(({ address, size }) => hex(address + size - 1).length));
-  const lines: string[] = [];
+export function memoryRows(regions: readonly MemoryRegion[]): MemoryRow[] {
   let highest: MemoryRegion | undefined;
-  for (const region of regions.filter(({ size }) => size > 0).sort((a, b) => a.address - b.address)) {
+  const sorted = regions.filter(({ size }) => size > 0).sort((a, b) => a.address - b.address);
+  return sorted.map((region) => {
     const { name, address, size } = region;
     const gap = highest ? address - (highest.address + highest.size) : 0;
-    if (gap > 0) lines.push(`${" ".repeat(2 * digits + 1)}  ${formatSize(gap).padStart(10)}  free`);
-    const clash = gap < 0 ? `  OVERLAPS ${highest?.name} by ${formatSize(Math.min(-gap, size))}` : "";
-    lines.push(
-      `${hex(address, digits)}-${hex(address + size - 1, digits)}  ${formatSize(size).padStart(10)}  ${name}${clash}`,
-    );
+    const overlap = highest && gap < 0 ? { name: highest.name, size: Math.min(-gap, size) } : undefined;
     if (gap + size > 0) highest = region;
-  }
-  return lines;
+    return { name, address, size, gap: Math.max(0, gap), overlap };
+  });
+}
+
+function memoryMap(regions: readonly MemoryRegion[]): string[] {
+  const digits = Math.max(8, ...regions.map(({ address, size }) => hex(address + size - 1).length));
+  return memoryRows(regions).flatMap(({ name, address, size, gap, overlap }) => {
+    const clash = overlap ? `  OVERLAPS ${overlap.name} by ${formatSize(overlap.size)}` : "";
+    return [
+      ...(gap > 0 ? [`${" ".repeat(2 * digits + 1)}  ${formatSize(gap).padStart(10)}  free`] : []),
+      `${hex(address, digits)}-${hex(address + size - 1, digits)}  ${formatSize(size).padStart(10)}  ${name}${clash}`,
+    ];
+  });
 }
 
 /** What would start, for a person. */

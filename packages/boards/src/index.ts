@@ -2,7 +2,7 @@ export { Board, type BoardOptions, type Machine, type PowerOptions } from "./boa
 export { builtinBoard, builtinBoards } from "./builtin/index.ts";
 export type { BoardDescription } from "./description.ts";
 export { FindingLog } from "./finding-log.ts";
-export { formatFinding, formatOutcome } from "./format-report.ts";
+export { formatFinding, formatOutcome, type MemoryRow, memoryRows } from "./format-report.ts";
 export { readScript, readVariables, type ScriptInput } from "./inputs.ts";
 export { MediaState } from "./media-state.ts";
 export { decodeHandoff, type PowerCycle, type RunOptions, type RunReport, startPowerCycle } from "./power-cycle.ts";

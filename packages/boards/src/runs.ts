@@ -58,9 +58,11 @@ export async function boot(board: Board, options: BootOptions = {}): Promise<Run
   return reports;
 }
 
-export interface ConsoleOptions extends Pick<RunOptions, "onFinding" | "onPower"> {
+export interface ConsoleOptions extends Pick<RunOptions, "onFinding" | "onPower" | "warm"> {
   /** Starts at the prompt: no banner and no autoboot. */
   readonly quiet?: boolean;
+  /** Passes over autoboot until the board first resets. */
+  readonly stopAtPrompt?: boolean;
 }
 
 /** Resets in a row, with nobody at the terminal and no prompt between, after which the console gives up. */
@@ -68,13 +70,13 @@ const MAX_UNATTENDED_RESETS = 10;
 
 /** Gives the board's prompt to a terminal, following resets, until the input ends or the board halts. */
 export async function runConsole(board: Board, terminal: Terminal, options: ConsoleOptions = {}): Promise<Ending> {
-  for (let warm = false, unattended = 0; ; ) {
+  for (let warm = options.warm, stopped = options.stopAtPrompt, unattended = 0; ; stopped = false) {
     const report = terminal.live ? options.onFinding : new FindingLog(options.onFinding).report;
     const machine = await board.powerOn({ terminal, report, warm });
     options.onPower?.(machine);
     const ending = await machine.shell.attempt(async () => {
       await machine.start({ quiet: options.quiet });
-      if (!options.quiet) await machine.autoboot();
+      if (!options.quiet && !stopped) await machine.autoboot();
       unattended = 0;
       return machine.shell.prompt();
     });

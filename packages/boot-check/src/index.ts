@@ -6,7 +6,7 @@ export type { Linux, WriteTarget } from "./rig/linux.ts";
 export { Rig, type RigOptions } from "./rig/rig.ts";
 export { Coverage, type FileCoverage } from "./scenario/coverage.ts";
 export { describeCut, parseShard, type Shard } from "./sweep/cuts.ts";
-export { formatSweep, type TimelineRow, timelineRows } from "./sweep/format.ts";
+export { formatSeconds, formatSweep, type TimelineRow, timelineRows } from "./sweep/format.ts";
 export type { WriteRun } from "./sweep/recorder.ts";
 export { type Failure, type FailureWindow, mergeSweeps, type Stretch, type SweepReport } from "./sweep/report.ts";
 export { type Replay, Sweep, type SweepOptions, type SweepRunOptions, sweep, type Update } from "./sweep/sweep.ts";

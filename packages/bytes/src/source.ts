@@ -71,7 +71,7 @@ export interface FolderEntry {
 }
 
 /** A folder held in memory. The keys are paths such as `boot/Image`. */
-export function folderOf(files: Readonly<Record<string, Uint8Array>>, name = "folder"): Folder {
+export function folderOf(files: Readonly<Record<string, Uint8Array | ByteSource>>, name = "folder"): Folder {
   const normal = (path: string) => {
     const parts: string[] = [];
     for (const part of path.split("/")) {
@@ -80,26 +80,27 @@ export function folderOf(files: Readonly<Record<string, Uint8Array>>, name = "fo
     }
     return parts.join("/");
   };
-  const tree = new Map(Object.entries(files).map(([path, bytes]) => [normal(path), bytes]));
+  const asSource = (file: Uint8Array | ByteSource) => ("readInto" in file ? file : sourceOf(file));
+  const tree = new Map(Object.entries(files).map(([path, file]) => [normal(path), asSource(file)]));
   return {
     name,
     list(path) {
       const prefix = normal(path) && `${normal(path)}/`;
       const entries = new Map<string, FolderEntry>();
-      for (const [file, bytes] of tree) {
+      for (const [file, { size }] of tree) {
         if (!file.startsWith(prefix)) continue;
         const [name = "", below] = file.slice(prefix.length).split("/");
-        entries.set(name, below ? { name, kind: "directory", size: 0 } : { name, kind: "file", size: bytes.length });
+        entries.set(name, below ? { name, kind: "directory", size: 0 } : { name, kind: "file", size });
       }
       if (prefix && entries.size === 0) return undefined;
       return [...entries.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
     },
     open(path) {
-      const bytes = tree.get(normal(path));
-      return bytes && sourceOf(bytes, path);
+      const file = tree.get(normal(path));
+      return file && sliceOf(file, 0, file.size, path);
     },
     write(path, bytes) {
-      tree.set(normal(path), new Uint8Array(bytes));
+      tree.set(normal(path), sourceOf(new Uint8Array(bytes)));
       return true;
     },
   };
