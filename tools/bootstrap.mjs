@@ -41,6 +41,7 @@ install();
 if (task === "start") {
   console.error("Building the command line...");
   pnpm(["--filter", "dryboot", "run", "build"], true);
+  if (rest[0] === "web") pnpm(["--filter", "@dryboot/web", "run", "build"], true);
   const tour = ["--import", "tsx", "--conditions", "dryboot-source", "examples/tour.ts"];
   run(process.execPath, rest.length > 0 ? ["apps/cli/dist/dryboot.js", ...rest] : tour);
 } else {

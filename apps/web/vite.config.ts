@@ -1,0 +1,33 @@
+import { defaultClientConditions, defineConfig, type Plugin } from "vite";
+
+/** Only the site's own files. WebAssembly is for the ECC kernels and the PowerPC translator. */
+const POLICY = [
+  "default-src 'none'",
+  "script-src 'self' 'wasm-unsafe-eval'",
+  "style-src 'self'",
+  "img-src 'self'",
+  "base-uri 'none'",
+  "form-action 'none'",
+].join("; ");
+
+/** In the page itself, as a static host sends no such header. Vite's development server cannot work under it. */
+const contentSecurityPolicy: Plugin = {
+  name: "content-security-policy",
+  apply: "build",
+  transformIndexHtml: () => [{ tag: "meta", attrs: { "http-equiv": "Content-Security-Policy", content: POLICY } }],
+};
+
+export default defineConfig({
+  base: "./",
+  plugins: [contentSecurityPolicy],
+  resolve: { conditions: ["dryboot-source", ...defaultClientConditions] },
+  worker: { format: "es" },
+  build: {
+    outDir: "../cli/dist/web",
+    emptyOutDir: true,
+    target: "es2023",
+    assetsInlineLimit: 0,
+    modulePreload: { polyfill: false },
+    reportCompressedSize: false,
+  },
+});
