@@ -17,11 +17,14 @@ const contentSecurityPolicy: Plugin = {
   transformIndexHtml: () => [{ tag: "meta", attrs: { "http-equiv": "Content-Security-Policy", content: POLICY } }],
 };
 
+/** Advice on the speed of the build and on the joining of small chunks. */
+const checks = { bundlerTimings: false, ineffectiveChunkOptimization: false };
+
 export default defineConfig({
   base: "./",
   plugins: [contentSecurityPolicy],
   resolve: { conditions: ["dryboot-source", ...defaultClientConditions] },
-  worker: { format: "es" },
+  worker: { format: "es", rolldownOptions: { checks } },
   build: {
     outDir: "../cli/dist/web",
     emptyOutDir: true,
@@ -29,5 +32,6 @@ export default defineConfig({
     assetsInlineLimit: 0,
     modulePreload: { polyfill: false },
     reportCompressedSize: false,
+    rolldownOptions: { checks },
   },
 });

@@ -1,4 +1,4 @@
-import { encodeLegacyImage } from "@dryboot/boot-image";
+import { encodeLegacyImage, encodeScriptImage } from "@dryboot/boot-image";
 import { concatBytes, fromByteString, Random, readAt, sourceOf, writeUint } from "@dryboot/bytes";
 import { encodeDump } from "@dryboot/nand-mtd/dump";
 import { pageLayout } from "@dryboot/nand-mtd/ecc";
@@ -6,7 +6,6 @@ import { RamoopsWriter } from "@dryboot/ramoops-pstore";
 import cardBoard from "dryboot-examples/ab-card/board.yaml?raw";
 import cardBoot from "dryboot-examples/ab-card/boot.cmd?raw";
 import { makeCard } from "dryboot-examples/ab-card/card.ts";
-import cardUpdate from "dryboot-examples/ab-card/update.cmd?raw";
 import { release } from "dryboot-examples/releases.ts";
 import ubiBoard from "dryboot-examples/ubi-update/board.yaml?raw";
 import ubiFactory from "dryboot-examples/ubi-update/factory.cmd?raw";
@@ -22,6 +21,13 @@ const releases = (): Setup["files"] =>
       Object.entries(release(version)).map(([name, bytes]) => [`v${version}/${name}`, fileOf(bytes, name)]),
     ),
   );
+
+const CARD_UPDATE = `# Fills the idle slot, renews the boot script, then switches.
+load hostfs - \${loadaddr} v2/initrd.img || exit 1
+fatwrite mmc 0:1 \${loadaddr} B/initrd.img \${filesize} || exit 1
+load hostfs - \${loadaddr} v2/boot.scr || exit 1
+fatwrite mmc 0:1 \${loadaddr} boot.scr \${filesize} || exit 1
+setenv slots "B A" && saveenv`;
 
 const LOAD_ADDRESS = 0x10_0000;
 const GREETING = "Hello from a PowerPC 603e.\r\nThis program polls the 16550 UART and echoes what you type.\r\n";
@@ -50,14 +56,14 @@ const ECHO_PROGRAM = [
 
 /** The files of the examples. They are made here rather than fetched, which keeps the site small. */
 export const samples = {
-  /** A card with two slots, and an update that writes over the one in use. */
+  /** A card with two slots, and an update that is safe but for one line. */
   card: () => ({
     setup: {
       board: { name: "ab-card.yaml", text: cardBoard },
       media: { mmc0: fileOf(readAt(makeCard(cardBoot)), "card.img") },
-      files: releases(),
+      files: { ...releases(), "v2/boot.scr": fileOf(encodeScriptImage(`echo Release 2\n${cardBoot}`), "boot.scr") },
     },
-    update: { name: "update.cmd", text: cardUpdate },
+    update: { name: "update.cmd", text: CARD_UPDATE },
   }),
 
   /** A board with blank NAND, and the commands that put UBI and a kernel on it. */
