@@ -2,7 +2,7 @@ export { Cpu603e, type CpuOptions, type CpuState, ProcessorRam } from "./cpu.ts"
 export { type Callee, type CallListener, CallTracer } from "./debug/call-tracer.ts";
 export { dumpProcessor } from "./debug/dump.ts";
 export { GdbStub } from "./debug/stub.ts";
-export { SymbolTable } from "./debug/symbols.ts";
+export { type Relocation, SymbolTable } from "./debug/symbols.ts";
 export { type CodeSymbol, type ElfProgram, isElf, readElf, type Segment } from "./format/elf.ts";
 export { disassemble } from "./isa/disassemble.ts";
 export type { FlowObserver } from "./model/core.ts";

@@ -76,9 +76,10 @@ export async function firmwareAction(image: string, flags: FirmwareFlags): Promi
     snapshot: ifGiven(flags.snapshot, read),
     interpret: flags.interpret,
   });
+  const relocation = flags.relocation ?? firmware.relocation;
   const symbols =
-    ifGiven(flags.symbols, (name) => readSymbols(read(name), flags.relocation)) ??
-    new SymbolTable(firmware.symbols, flags.relocation);
+    ifGiven(flags.symbols, (name) => readSymbols(read(name), relocation)) ??
+    new SymbolTable(firmware.symbols, relocation);
   const writeProfile = await ifGiven(flags.profile, async (name) =>
     (await import("./firmware-profile.ts")).profileTo(name, firmware, symbols, flags.profileDepth),
   );

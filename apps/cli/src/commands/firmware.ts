@@ -39,7 +39,11 @@ export function register(program: Command): void {
     .option("--profile <file>", "write the calls: .html a flame graph, .json Perfetto, .folded stacks, .trace a trace")
     .option("--profile-depth <n>", "leave out calls that are nested deeper", positiveInteger)
     .option("--symbols <file>", "an ELF file or a System.map (default: the image's own)")
-    .option("--relocation <offset>", "how far the firmware moves itself from where it was linked", offset)
+    .option(
+      "--relocation <offset>",
+      "how far the code runs from where it was linked (default: found by its bytes)",
+      offset,
+    )
     .option("--interpret", "do not translate hot code; slower, with the same results")
     .optionsGroup("Options:")
     .addHelpText(

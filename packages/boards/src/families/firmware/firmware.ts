@@ -7,6 +7,7 @@ import { type HandOverOptions, handOver, returnAddress } from "./hand-over.ts";
 import { type Hardware, hasNoProcessor, powerOn } from "./hardware.ts";
 import { RESET_VECTOR, readFirmware } from "./image.ts";
 import { placeImage } from "./placement.ts";
+import { findRelocation } from "./relocation.ts";
 import { decodeSnapshot, encodeSnapshot, restoreSnapshot } from "./snapshot.ts";
 
 export interface FirmwareFile {
@@ -31,6 +32,8 @@ export interface Firmware {
   readonly uart: Uart16550;
   /** An ELF file's. */
   readonly symbols: readonly CodeSymbol[];
+  /** For a `SymbolTable`: how far the code at an address has been moved from its place in the image. */
+  readonly relocation: (address: number) => number | undefined;
   /** What the program returned from its entry point, once it has. */
   readonly returned: number | undefined;
   /** Hears each byte that leaves the board for the terminal. */
@@ -67,7 +70,7 @@ export async function startFirmware(
   const fitted = new Board(description, { ...board.options, state, media: { ...board.options.media, ...media } });
   const hardware = await powerOn(fitted, options.report, options.interpret ? Infinity : undefined);
   const { cpu, machine, uart, ram } = hardware;
-  if (snapshot) restoreSnapshot(hardware, snapshot);
+  if (snapshot) restoreSnapshot(hardware, snapshot, options.snapshot?.name);
   else if (fromReset) for (const { address, bytes } of inRam) ram.writeBytes(address, bytes);
   else handOver(hardware, image, inRam, options);
 
@@ -76,6 +79,7 @@ export async function startFirmware(
     machine,
     uart,
     symbols: image.symbols,
+    relocation: (address) => findRelocation(cpu, image.segments, address),
     get returned() {
       return !fromReset && cpu.get("pc") === returnAddress(hardware) ? cpu.get("r3") | 0 : undefined;
     },

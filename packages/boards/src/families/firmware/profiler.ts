@@ -1,5 +1,5 @@
 import { InputError, sourceOf } from "@dryboot/bytes";
-import { type Callee, CallTracer, type Cpu603e, isElf, readElf, SymbolTable } from "@dryboot/cpu-603e";
+import { type Callee, CallTracer, type Cpu603e, isElf, type Relocation, readElf, SymbolTable } from "@dryboot/cpu-603e";
 import { type MapSymbol, openTrace, Profile, parseSystemMap, TraceCollector } from "@dryboot/ftrace-proftool";
 import { MICROSECOND } from "@dryboot/register-bus";
 import type { FirmwareFile } from "./firmware.ts";
@@ -22,7 +22,7 @@ const SLOT = 16;
 const MAX_EXCEPTIONS = 32;
 
 /** The functions of an ELF file or a System.map. */
-export function readSymbols({ bytes, name }: FirmwareFile, relocation = 0): SymbolTable {
+export function readSymbols({ bytes, name }: FirmwareFile, relocation?: Relocation): SymbolTable {
   const symbols = isElf(bytes)
     ? readElf(bytes, name).symbols
     : parseSystemMap(bytes, name).map(({ address, name }) => ({ address: Number(address & 0xffffffffn), name }));

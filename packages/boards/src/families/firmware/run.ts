@@ -104,6 +104,7 @@ export async function runFirmware(firmware: Firmware, options: FirmwareRunOption
   const status = (options.until ? line.matched : good) ? 0 : 1;
   options.debugger?.exit(status);
   const stopped = outcome === "crash" || outcome === "hang" || outcome === "timeout";
-  const dump = stopped ? dumpProcessor(firmware.cpu, options.symbols ?? new SymbolTable(firmware.symbols)) : undefined;
+  const { symbols = new SymbolTable(firmware.symbols, firmware.relocation) } = options;
+  const dump = stopped ? dumpProcessor(firmware.cpu, symbols) : undefined;
   return { outcome, status, message, dump, time: firmware.cpu.now };
 }

@@ -1,6 +1,6 @@
 import { InputError } from "@dryboot/bytes";
 import type { CpuState } from "@dryboot/cpu-603e";
-import { decodeState, encodeState, type RamState } from "@dryboot/register-bus";
+import { decodeState, encodeState, type RamState, type Stateful } from "@dryboot/register-bus";
 import type { BoardDescription } from "../../description.ts";
 import type { MediaState } from "../../media-state.ts";
 import type { Hardware } from "./hardware.ts";
@@ -48,7 +48,10 @@ export function decodeSnapshot(
   description: BoardDescription,
   image: FirmwareImage,
 ): Snapshot {
-  const snapshot = decodeState(FORMAT, bytes, file).state as Snapshot;
+  const snapshot = decodeState(FORMAT, bytes, file).state as Snapshot | undefined;
+  if (!snapshot?.board || !(snapshot.media instanceof Uint8Array) || !Number.isFinite(snapshot.clock?.now)) {
+    throw new InputError("the snapshot lacks its board, its media or its time", { file });
+  }
   if (JSON.stringify(snapshot.board) !== JSON.stringify(identify(description))) {
     const other = snapshot.board.name === description.name ? ", with other RAM or clocks" : `, not ${description.name}`;
     throw new InputError(`the snapshot was taken on board ${snapshot.board.name}${other}`, { file });
@@ -60,11 +63,20 @@ export function decodeSnapshot(
 }
 
 /** A device that the board has gained since the snapshot stays as it comes out of reset. */
-export function restoreSnapshot({ machine, cpu, ram }: Hardware, snapshot: Snapshot): void {
-  machine.clock.restoreState(snapshot.clock);
-  ram.restoreState(snapshot.ram);
+export function restoreSnapshot({ machine, cpu, ram }: Hardware, snapshot: Snapshot, file?: string): void {
+  const restore = (name: string, part: Stateful, state: unknown) => {
+    try {
+      part.restoreState(state);
+    } catch (error) {
+      if (!(error instanceof TypeError || error instanceof RangeError)) throw error;
+      throw new InputError(`the snapshot's ${name} does not fit this board's`, { file });
+    }
+  };
+  restore("clock", machine.clock, snapshot.clock);
+  restore("RAM", ram, snapshot.ram);
   for (const [name, device] of machine.devices) {
-    if (name in snapshot.devices) device.restoreState(snapshot.devices[name]);
+    const state = snapshot.devices?.[name];
+    if (state !== undefined) restore(name, device, state);
   }
-  cpu.restoreState(snapshot.cpu);
+  restore("processor", cpu, snapshot.cpu);
 }
