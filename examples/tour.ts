@@ -1,9 +1,6 @@
 // What `npm start` shows: a boot to the hand-off, then a power-cut sweep.
 import { spawnSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { readAt } from "@dryboot/bytes";
-import { makeCard } from "./ab-card/card.ts";
 import { makeImages } from "./images.ts";
 
 const root = join(import.meta.dirname, "..");
@@ -18,10 +15,6 @@ function show(title: string, line: string, expectedStatus: number): void {
 }
 
 makeImages(join(root, "examples/images"));
-writeFileSync(
-  join(root, "examples/images/card.img"),
-  readAt(makeCard(readFileSync(join(root, "examples/ab-card/boot.cmd"), "utf8"))),
-);
 
 const board = "--board examples/ab-card/board.yaml --mmc 0=examples/images/card.img";
 show("What does this card boot?", `boot ${board}`, 0);

@@ -1,15 +1,11 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { format } from "node:util";
 import { afterAll, expect, test, vi } from "vitest";
 import { root } from "#testing";
+import { pages } from "./pages.ts";
 
 // Every `ts` block of a README or a page runs. A comment after `console.log(...);` is what it must print.
-const pages = [
-  ...readdirSync(join(root, "packages")).map((name) => `packages/${name}/README.md`),
-  ...readdirSync(join(root, "docs"), { recursive: true }).map((name) => `docs/${name}`),
-].filter((page) => page.endsWith(".md") && existsSync(join(root, page)));
-
 const folder = join(root, "tools/docs/.examples");
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 

@@ -1,0 +1,3 @@
+import { writeDeclarations } from "./declarations.ts";
+
+writeDeclarations();
