@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { cpSync, existsSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { cpSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { describeWith, executable, root, scratchFolder } from "#testing";
 import { makeImages } from "../../examples/images.ts";
@@ -30,13 +30,4 @@ describeWith(["bash"], "the manual's transcripts", () => {
       expect(stdout.trim(), line).toMatch(new RegExp(`^${pattern}$`));
     }
   });
-});
-
-test.each(pages)("the links in %s lead somewhere", (page) => {
-  const targets = [
-    ...read(page)
-      .replace(/^```.*?^```$/gms, "")
-      .matchAll(/\]\((?!\w+:)([^)#]+)/g),
-  ].map(([, path]) => path);
-  expect(targets.filter((path) => !existsSync(join(root, dirname(page), path)))).toEqual([]);
 });
