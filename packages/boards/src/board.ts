@@ -256,11 +256,14 @@ export class Board {
   #mapRam({ ram, bus, retained }: Wiring): void {
     try {
       for (const { base, device } of ram) bus.map(base, device);
-      for (const { base, size } of this.description.sram ?? [])
-        bus.map(
-          base,
-          retained(`sram@${base}`, () => new Ram({ size })),
-        );
+      for (const { base, size } of this.description.sram ?? []) {
+        const blank = () => {
+          const sram = new Ram({ size });
+          sram.writeBytes(0, new Uint8Array(size), { source: "the chip's SRAM", address: base, size });
+          return sram;
+        };
+        bus.map(base, retained(`sram@${base}`, blank));
+      }
     } catch (error) {
       throw error instanceof RangeError ? new InputError(`board ${this.description.name}: ${error.message}`) : error;
     }

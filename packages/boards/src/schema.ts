@@ -16,7 +16,7 @@ export const boardSchema = z.strictObject({
   uboot: z.optional(z.enum(ubootVersions)),
   ram: z.array(bank).check(z.minLength(1)),
   /** Memory in the chip, which scripts can read and write but U-Boot does not count as RAM. It starts blank. */
-  sram: z.optional(z.array(bank)),
+  sram: z.optional(z.array(bank.check(z.refine(({ size }) => size <= 16 << 20, "expected a size of at most 16M")))),
   /** What U-Boot keeps for itself at the top of the first bank. */
   reserved: z.optional(size),
   loadAddress: z.optional(size),

@@ -26,6 +26,8 @@ export const genericArm64: BoardDescription = {
   about: "A 64-bit Arm board that boots as distributions expect",
   architecture: "arm64",
   ram: [{ base: 0x4000_0000, size: 0x8000_0000 }],
+  // Scripts for Allwinner chips read the boot device here. Zero says that it was the SD card.
+  sram: [{ base: 0x1_0020, size: 0x20 }],
   reserved: 64 << 20,
   loadAddress: 0x4020_0000,
   bootCount: "environment",
@@ -47,6 +49,7 @@ export const genericArm: BoardDescription = {
   about: "A 32-bit Arm board that boots as distributions expect",
   architecture: "arm",
   ram: [{ base: 0x4000_0000, size: 0x4000_0000 }],
+  sram: [{ base: 0x20, size: 0x20 }],
   boot: { maxKernelSize: 64 << 20, controlTree: { model: "Generic Arm board", compatible: ["dryboot,generic-arm"] } },
   environment: {
     defaults: {

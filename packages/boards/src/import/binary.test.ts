@@ -103,7 +103,10 @@ test("an Allwinner board has the SRAM and the variable by which scripts tell the
   const variables = [...VARIABLES, "soc=sunxi"];
   const { board } = await imported(fakeUboot({ variables, commands: [...COMMANDS, "itest"] }));
   const text = "itest.b *0x10028 == 0 && echo card $mmc_bootdev";
-  expect((await runScript(new Board(board), { name: "test", text })).console).toMatch(/card 0\n$/);
+  expect(await runScript(new Board(board), { name: "test", text })).toMatchObject({
+    console: "card 0\n",
+    findings: [],
+  });
 });
 
 test("a file without U-Boot, or with one for another architecture, is refused", async () => {

@@ -43,6 +43,12 @@ describe("lint finds", () => {
     ],
     ["tftp $loadaddr u-boot.bin\nsf probe\nsf erase 0 +$filesize", ["1 unchecked-load"]],
     ["setenv get 'tftp $loadaddr k'\nrun get\nbootm", ["1 unchecked-load"]],
+    [
+      'load mmc 0 $loadaddr a || reset\nif test "$b" = 1; then\n load mmc 0 $loadaddr b\nelse\n echo\nfi\nbootm',
+      ["3 unchecked-load"],
+    ],
+    ["if test -e mmc 0 a; then load mmc 0 $loadaddr b; bootm; fi", ["1 unchecked-load"]],
+    ["test -e mmc 0 a || exit\ntest -e mmc 0 b || exit\nboot", ["1 version-difference"]],
     ["step='echo a'\nrun step", ["2 undefined-run"]],
     ["setenv go_A true\nfor s in A B; do run go_$s; done", ["2 undefined-run"]],
     ["for board in a; do echo; done", ["1 hidden-variable"]],
@@ -73,6 +79,9 @@ describe("lint passes", () => {
     'if test -n "$hook"; then run hook; fi; run distro_bootcmd',
     "part uuid mmc 0:2 uuid; test $uuid = a; kaslrseed; md.l 0 1; printe",
     "if false; then exit 1; fi",
+    'if test -e mmc 0 "${prefix}k"; then load mmc 0 $loadaddr ${prefix}k; bootm; fi',
+    "run findfdt; fileenv mmc 0 $loadaddr options.txt options",
+    "loadaddr=0x42000000\ngreet=echo hello\nuenvcmd=run greet",
     "echo “a” # dryboot-ignore typographic\n# dryboot-ignore\nrun nothing",
     "# dryboot-ignore-file undefined-run, and-or\nrun a && run b || run c",
   ])("%j", async (script) => expect(await found(script)).toEqual([]));
@@ -134,6 +143,8 @@ describe("lint reads", () => {
 test("a board says which commands and which version to expect", async () => {
   const board = (uboot) => ({ board: new Board(builtinBoard("generic-arm64"), { uboot, stubs: { vendor: 0 } }) });
   expect(await found("vendor\nnand info\ntest abc", "a.cmd", board("2026.07"))).toEqual(["2 unknown-command"]);
+  expect(await found("run findfdt", "a.cmd", board("2026.07"))).toEqual(["1 undefined-run"]);
+  expect(await found("test a\ntest b", "a.cmd", board("2023.01"))).toHaveLength(2);
   expect(await found("test abc", "a.cmd", board("2023.01"))).toEqual(["1 version-difference"]);
 });
 

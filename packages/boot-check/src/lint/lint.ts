@@ -2,6 +2,7 @@ import { Board, builtinBoard } from "@dryboot/boards";
 import { decodeUtf8, encodeUtf8 } from "@dryboot/bytes";
 import type { Finding } from "@dryboot/register-bus";
 import { type Behaviour, ScriptedTerminal, versionDifferences } from "@dryboot/ucmd-core";
+import { versionDifference } from "./rules.ts";
 import { linesFrom, readSources, type Source, type Unit } from "./sources.ts";
 import { SOMETHING, type State, type Value } from "./state.ts";
 import { UBOOT_COMMANDS } from "./uboot-commands.ts";
@@ -23,6 +24,8 @@ export interface LintOptions {
 const PROVIDED = "devtype devnum distro_bootpart distro_bootpart_uuid prefix bootfstype fdtcontroladdr bootcount".split(
   " ",
 );
+/** Scripts that many boards have in their default environments, which are taken for granted along with commands. */
+const CUSTOMARY = new Set(["findfdt", "finduuid", "loadfdt", "loadimage"]);
 const ENTRY_POINTS = /^(preboot|bootcmd|altbootcmd|failbootcmd|menucmd|uenvcmd)$/;
 /** Values that often start with a command's name, and are no scripts. */
 const LISTS = /^(boot_targets|dfu_alt_info.*|bootargs.*|partitions|mtdparts|bootmenu_\d+)$/;
@@ -95,7 +98,7 @@ export async function lint(files: readonly LintFile[], options: LintOptions = {}
     commands: await commandsOf(board, anyCommand),
     board: anyCommand ? undefined : board.description.name,
     has: (behaviour: Behaviour) => versionDifferences[behaviour].in.some((known) => known === version),
-    defines: (name) => set.has(name),
+    defines: (name) => set.has(name) || (anyCommand && CUSTOMARY.has(name)),
     report: (finding, { file, line }) => {
       const key = [file, line, finding.code, finding.code === "unchecked-load" || finding.message].join("\0");
       if (file && !found.has(key)) found.set(key, { ...finding, message: decodeUtf8(finding.message), file, line });
@@ -118,6 +121,11 @@ export async function lint(files: readonly LintFile[], options: LintOptions = {}
   return sources.flatMap((source) => {
     const silenced = silencer(source);
     const own = [...source.findings, ...[...found.values()].filter(({ file }) => file === source.file)];
-    return own.filter((finding) => !silenced(finding)).sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+    const told = own.filter((finding) => !silenced(finding)).sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+    // While the version is open, a difference is a question about the board, and is asked once.
+    const asked = new Set<string>();
+    const repeats = ({ code, message }: Finding) =>
+      !version && code === versionDifference.code && asked.size === asked.add(message).size;
+    return told.filter((finding) => !repeats(finding));
   });
 }

@@ -120,7 +120,10 @@ function textSource(file: string, bytes: Uint8Array, isScript: boolean): Source 
   if (!named && /\.env$/.test(file)) {
     return { ...common, units: buildEnvironment(file, text), includes: /^\s*#\s*include/m.test(text) };
   }
-  const allAssignments = !named && entries.length > 0 && entries.every((entry) => /^\s*[\w.#+-]+=/.test(entry));
+  // Some keep a uEnv.txt under a script's name. In a script, `a=load mmc` would run `mmc`, which nobody means.
+  const spaced = !isScript && entries.length > 1 && entries.some((entry) => /^\s*\w+=[^\s;'"]+ +\w/.test(entry));
+  const allAssignments =
+    (!named || spaced) && entries.length > 0 && entries.every((entry) => /^\s*[\w.#+-]+=/.test(entry));
   return { ...common, units: allAssignments ? environmentText(file, text) : [linesFrom(file, text, 1)] };
 }
 

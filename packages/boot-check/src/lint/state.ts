@@ -45,6 +45,8 @@ export interface State {
   readonly base: ReadonlyMap<string, Value>;
   /** By address. */
   readonly loads: ReadonlyMap<string, Load>;
+  /** The files that `test -e` has found. */
+  readonly present?: readonly string[];
   /** Something that lint cannot read may have defined any variable. */
   readonly imported: boolean;
 }
@@ -112,6 +114,7 @@ function joinTwo(a: State, b: State): State {
     variables: names ? new Map(names.map((name) => [name, joinValues(lookUp(a, name), lookUp(b, name))])) : a.variables,
     base: a.base,
     loads,
+    present: a.present?.filter((file) => b.present?.includes(file)),
     imported: a.imported || b.imported,
   };
 }
@@ -126,17 +129,16 @@ export function join(...states: (State | undefined)[]): State | undefined {
 export interface Flow {
   readonly ok?: State;
   readonly failed?: State;
-  /** The address of the load whose status this is. */
-  readonly load?: string;
+  /** The load whose status this is, and its address. */
+  readonly load?: readonly [address: string, load: Load];
 }
 
 export const either = (state: State): Flow => ({ ok: state, failed: state });
 
 /** The state after a command whose status nothing looks at. */
-export function ignoreStatus({ ok, failed, load: address }: Flow): State | undefined {
+export function ignoreStatus({ ok, failed, load }: Flow): State | undefined {
   const state = join(ok, failed);
-  const load = address !== undefined && ok?.loads.get(address);
-  return state && load && address !== undefined
-    ? { ...state, loads: new Map(state.loads).set(address, { ...load, unchecked: true }) }
-    : state;
+  if (!state || !ok || !load) return state;
+  const [address, ignored] = load;
+  return { ...state, loads: new Map(state.loads).set(address, { ...ignored, unchecked: true }) };
 }

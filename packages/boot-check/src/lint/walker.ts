@@ -301,7 +301,7 @@ export class Walker {
         );
         const message = local
           ? `\`${name}\` is only a shell variable, which \`run\` does not see`
-          : `Nothing defines \`${name}\``;
+          : `Nothing ${this.#board.board ? "" : "in these files "}defines \`${name}\``;
         report(
           undefinedRun(decodeUtf8(message), local ? "Set it with `setenv`." : near && `Did you mean \`${near}\`?`),
         );

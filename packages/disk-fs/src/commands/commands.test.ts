@@ -37,6 +37,12 @@ describe.each([
   });
 });
 
+test("fileenv keeps the first line of a FAT file in a variable", async () => {
+  const { run } = withDisk(image);
+  expect(await run("fileenv virtio 0:1 1000 dir/note v; echo $? [$v]")).toBe("6 bytes read\n0 [hello]\n");
+  expect(await run("fileenv virtio 0:1 1000 gone v; echo $? [$v]")).toBe("Failed to load 'gone'\n1 [hello]\n");
+});
+
 test("a load takes the time that the medium needs", async () => {
   const { session } = withDisk(image);
   expect(await session.run("usb start; load usb 0 0 snp.efi")).toMatch(

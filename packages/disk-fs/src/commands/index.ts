@@ -1,6 +1,7 @@
 import type { Command } from "@dryboot/ucmd-core";
 import type { PlainInterface } from "../driver/plain-disk.ts";
 import type { DisksOf } from "./disks.ts";
+import { fileVariableCommand } from "./file-variable.ts";
 import { fileCommands } from "./files.ts";
 import { gptCommand } from "./gpt.ts";
 import { interfaceCommand, partitionCopyCommand } from "./interfaces.ts";
@@ -31,6 +32,7 @@ export function diskCommands(
     ...fileCommands(disksOf, { editing }),
     showCommand(disksOf, "cat"),
     showCommand(disksOf, "xxd"),
+    fileVariableCommand,
     partCommand(disksOf),
     mbrCommand(disksOf),
     gptCommand(disksOf),

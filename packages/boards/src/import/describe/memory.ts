@@ -5,6 +5,8 @@ import type { Bank, Facts, Guesser, Variables } from "../facts.ts";
 const [MiB, GiB] = [2 ** 20, 2 ** 30];
 /** RAM starts at a multiple of this on nearly every chip. */
 const RAM_ALIGNMENT = 256 * MiB;
+/** Where Allwinner's chips have the SRAM from which their SPL runs. */
+const SUNXI_SRAM = [0, 0x1_0000, 0x2_0000];
 const RAM_VARIABLES = /^(loadaddr|scriptaddr|(kernel|fdt|ramdisk|pxefile|kernel_comp)_addr_r)$/;
 
 /** The size of RAM, and its address if that is known. */
@@ -70,11 +72,12 @@ export function describeMemory(
     guess("loadAddress", "With no `loadaddr`, a load with no address goes to the start of RAM.");
   // Allwinner's boot ROM leaves the boot device in the SPL's header, where scripts read it. 0 is the SD card.
   const sunxi = variables.get("soc") === "sunxi" && first.base >= MiB;
+  const sram = facts.config?.number("SUNXI_SRAM_ADDRESS");
   if (sunxi) guess("sram", "The chip's SRAM is blank, which tells a script that the board started from its SD card.");
   return {
     ram,
     reserved: reservedIn(first, facts, guess),
     loadAddress,
-    sram: sunxi ? [{ base: 0, size: 0x60000 }] : undefined,
+    sram: sunxi ? (sram === undefined ? SUNXI_SRAM : [sram]).map((base) => ({ base, size: 0x8000 })) : undefined,
   };
 }

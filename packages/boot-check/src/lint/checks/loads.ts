@@ -107,5 +107,8 @@ export function followLoads(call: Call): Flow | State {
       ? undefined
       : args[position];
   const address = given === undefined ? defaultAddress(call) : key(given);
-  return { ok: setFilesize(call, address), failed: call.state, load: address };
+  const flow = { ok: setFilesize(call, address), failed: call.state };
+  // Asking first whether the file is there is a check too.
+  const asked = position === 2 && call.state.present?.includes([args[0], args[1], args[3]].join(" "));
+  return asked ? flow : { ...flow, load: [address, { ...call.site, command: name }] };
 }

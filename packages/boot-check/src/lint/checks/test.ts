@@ -3,6 +3,7 @@ import { type Call, lineOf, literal } from "../call.ts";
 import { hexDecimal, testOperand } from "../rules.ts";
 import { assign, either, expand, type Flow, isKnown, lookUp, type State, soleVariable } from "../state.ts";
 
+const MAX_PRESENT = 16;
 const NUMERIC = /^-(eq|ne|lt|le|gt|ge)$/;
 const BINARY = /^(=|!=|<|>|=~|-(eq|ne|lt|le|gt|ge))$/;
 
@@ -83,11 +84,16 @@ function checkNumbers({ state, report, site }: Call, { operator, operands }: Ter
   }
 }
 
-/** What a test that turns out one way tells about a variable being set. */
+/** What a test that turns out one way tells about a variable being set, or a file being there. */
 function learn(state: State, terms: readonly Term[]): Flow {
   const [term, more] = terms;
   if (!term || more) return either(state);
   const { operator, operands, negated } = term;
+  if (operator === "-e") {
+    const file = operands.map((word) => expand(state, word)).join(" ");
+    const found = { ...state, present: [...(state.present ?? []).slice(-MAX_PRESENT), file] };
+    return negated ? { ok: state, failed: found } : { ok: found, failed: state };
+  }
   const [left, right] = operands;
   const name = left && variablesIn(left).length === 1 ? variablesIn(left)[0] : undefined;
   if (!left || !name) return either(state);
