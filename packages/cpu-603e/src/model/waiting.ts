@@ -1,6 +1,6 @@
 import type { Stateful } from "@dryboot/register-bus";
 import type { Core } from "./core.ts";
-import { Cell } from "./layout.ts";
+import { Cell, REGISTERS_SIZE } from "./layout.ts";
 
 /** The longest waiting loop, in instructions. */
 const MAX_LENGTH = 200;
@@ -16,6 +16,8 @@ export interface WaitingState {
   gap: number;
   /** When the next look is due, if nothing is polled. */
   due: number;
+  /** How many cycles the last wait for a time took. */
+  lastSkip: number;
 }
 
 /**
@@ -23,7 +25,8 @@ export interface WaitingState {
  * every byte as it was: then nothing but the passing of time can end it.
  */
 export class WaitingLoops implements Stateful<WaitingState> {
-  #state: WaitingState = { gap: MIN_GAP, due: MIN_GAP };
+  #state: WaitingState = { gap: MIN_GAP, due: MIN_GAP, lastSkip: 0 };
+  readonly #registers = new Int32Array(REGISTERS_SIZE / 4);
   readonly #core: Core;
   readonly #mayRun: () => boolean;
   #polls = 0;
@@ -56,12 +59,12 @@ export class WaitingLoops implements Stateful<WaitingState> {
       core.observer = observer;
       const gap = awaited ? MIN_GAP : Math.min(2 * this.#state.gap, MAX_GAP);
       this.#polls = core.activity.deviceReads + core.activity.timeReads;
-      this.#state = { gap, due: core.cycles + gap };
+      this.#state = { lastSkip: this.#state.lastSkip, gap, due: core.cycles + gap };
     }
   }
 
   saveState(): WaitingState {
-    return { gap: this.#state.gap, due: this.nextLook };
+    return { ...this.#state, due: this.nextLook };
   }
 
   restoreState(state: WaitingState): void {
@@ -76,12 +79,11 @@ export class WaitingLoops implements Stateful<WaitingState> {
     core.heldAt = core.cycles;
     if (!this.#turn(rough)) return undefined;
 
-    const [registers, before, journal] = [core.regs.cells.slice(), { ...core.activity }, new Map<number, number>()];
-    core.memory.journal = journal;
+    const [before, journal] = [{ ...core.activity }, this.#remember()];
     // Two turns, as a busy flash chip toggles a bit at each read.
     const path = this.#turn(rough) && this.#turn(rough);
     core.heldAt = core.memory.journal = undefined;
-    if (!path || registers.some((value, cell) => value !== core.regs.get(cell))) return undefined;
+    if (!path || this.#registers.some((value, cell) => value !== core.regs.get(cell))) return undefined;
     if ([...journal].some(([offset, byte]) => core.memory.bytes[offset] !== byte)) return undefined;
 
     const timed = core.activity.timeReads > before.timeReads;
@@ -118,26 +120,41 @@ export class WaitingLoops implements Stateful<WaitingState> {
     while (this.#turn(path));
   }
 
-  /** Tries the loop at later and later times, taking back the turns that leave it, so that it ends when it would have. */
+  /** Tries the loop at later and later times, so that it ends when it would have. */
   #seekLastMoment(path: readonly number[]): "time" {
     const core = this.#core;
+    const [start, changes] = [core.cycles, core.activity.changes];
     // A tracer must not hear of turns that are taken back.
     core.observer = undefined;
-    for (let stride = 4 * path.length, growing = true; stride > path.length; ) {
-      const [cycles, registers, journal] = [core.cycles, core.regs.cells.slice(), new Map<number, number>()];
-      const changes = core.activity.changes;
-      core.memory.journal = journal;
-      core.cycles += stride;
-      // A turn may start after the read of the time, and then only the next one acts on it.
-      if (!this.#turn(path) || !this.#turn(path)) {
-        if (core.activity.changes !== changes) break;
-        core.cycles = cycles;
-        core.regs.cells.set(registers);
-        for (const [offset, byte] of journal) core.memory.bytes[offset] = byte;
-        growing = false;
-      }
+    // A long sleep is often many short waits of one length.
+    const likely = this.#state.lastSkip - 8 * path.length;
+    if (likely > 0) this.#tryLater(path, likely);
+    for (let stride = 4 * path.length, growing = true; stride > path.length && core.activity.changes === changes; ) {
+      growing = this.#tryLater(path, stride) && growing;
       stride = growing ? 2 * stride : Math.floor(stride / 2);
     }
+    if (core.cycles + 8 * path.length < this.#limit) this.#state.lastSkip = core.cycles - start;
     return "time";
+  }
+
+  /** Skips some cycles and runs the loop. If it no longer waits, all of that is taken back. */
+  #tryLater(path: readonly number[], stride: number): boolean {
+    const core = this.#core;
+    const [cycles, changes, journal] = [core.cycles, core.activity.changes, this.#remember()];
+    core.cycles += stride;
+    // A turn may start after the read of the time, and then only the next one acts on it.
+    if (this.#turn(path) && this.#turn(path)) return true;
+    if (core.activity.changes !== changes) return false;
+    core.cycles = cycles;
+    core.regs.cells.set(this.#registers);
+    for (const [offset, byte] of journal) core.memory.bytes[offset] = byte;
+    return false;
+  }
+
+  /** Copies the registers, and starts a journal of stores. */
+  #remember(): Map<number, number> {
+    this.#registers.set(this.#core.regs.cells);
+    this.#core.memory.journal = new Map();
+    return this.#core.memory.journal;
   }
 }
