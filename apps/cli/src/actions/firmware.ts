@@ -1,4 +1,4 @@
-import { accessSync, constants } from "node:fs";
+import { accessSync, constants, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { isatty } from "node:tty";
 import { FindingLog, formatFinding } from "@dryboot/boards";
@@ -54,6 +54,9 @@ function checkOutputs(image: string, flags: FirmwareFlags): void {
   const inputs = [image, flags.initrd, flags.symbols, ...(flags.flash ?? [])].filter((name) => name !== undefined);
   for (const output of [flags.saveSnapshot, flags.profile].filter((name) => name !== undefined)) {
     accessSync(dirname(output), constants.W_OK);
+    if (statSync(output, { throwIfNoEntry: false })?.isDirectory()) {
+      throw new InputError("it is a folder, not a file", { file: output });
+    }
     refuseOverwrite(output, inputs);
   }
 }

@@ -1,7 +1,8 @@
 import { LEGACY_HEADER_SIZE, type LegacyHeader, legacyParts, readLegacyHeader } from "@dryboot/boot-image";
 import { crc32, hex, InputError, isFilledWith, readUint, sourceOf, toByteString } from "@dryboot/bytes";
-import { type Compression, detectCompression, loadDecompressor } from "@dryboot/compression";
+import { type Compression, loadDecompressor } from "@dryboot/compression";
 import { type CodeSymbol, isElf, readElf, type Segment } from "@dryboot/cpu-603e";
+import { otherKind } from "./other-kinds.ts";
 
 export const RESET_VECTOR = 0xfff0_0100;
 const ROM_BASE = 0xfff0_0000;
@@ -45,20 +46,6 @@ async function readUimage(bytes: Uint8Array, header: LegacyHeader, limit: number
   if (!format && header.compression !== "none") throw refuse(`the uImage's compression is ${header.compression}`);
   const program = format ? (await loadDecompressor(format))(packed, { limit, name }) : packed;
   return { kind: "uimage", segments: [segmentAt(header.load, program)], entry: header.entry, symbols: [], initrd };
-}
-
-/** A ROM image has no header, so all that can be done is to know other things by theirs. */
-function otherKind(bytes: Uint8Array): string | undefined {
-  const holds = (offset: number, text: string) => toByteString(bytes.subarray(offset, offset + text.length)) === text;
-  if (holds(0x38, "ARM\x64")) return "an Arm64 kernel";
-  if (holds(0x38, "RSC\x05")) return "a RISC-V kernel";
-  if (holds(0x24, "\x18\x28\x6f\x01")) return "an Arm kernel";
-  if (holds(0x202, "HdrS")) return "an x86 kernel";
-  if (holds(0, "MZ")) return "a Windows or EFI program";
-  if (holds(0, "\xd0\x0d\xfe\xed")) return "a device tree or a FIT";
-  if (/^S0[\dA-F]{8}/.test(toByteString(bytes.subarray(0, 10)))) return "a file of S-records";
-  const compression = detectCompression(bytes);
-  return compression && `a ${compression} file`;
 }
 
 /** An image of up to 1 MiB starts at the exception vectors. A larger one ends at the top of the address space. */
