@@ -186,4 +186,18 @@ describeWith([GCC], "the processor", () => {
       expect(second.cpu.saveState()).toEqual(first.cpu.saveState());
     });
   });
+
+  test("a page that stays hot is translated again as a whole, and goes on the same", () => {
+    const { cpu, load } = makeRig();
+    load(
+      assemble(
+        folder,
+        `leaf: addi r3,r3,3; blr
+        _start: lis r4,0x80; li r5,leaf@l; 1: mtctr r5; bctrl; addic. r4,r4,-1; bne 1b; b .`,
+      ),
+    );
+    cpu.setBreakpoints([0x20]);
+    expect(cpu.run(200 * MILLISECOND).reason).toBe("time");
+    expect([cpu.run(SECOND).reason, cpu.get("r3"), cpu.cycles]).toEqual(["breakpoint", 3 * 0x800000, 6 * 0x800000 + 2]);
+  });
 });

@@ -11,9 +11,6 @@ const EMITTERS = new Map(
   Object.entries({ ...integerEmitters, ...controlEmitters, ...loadStoreEmitters, ...floatEmitters }),
 );
 
-/** Instructions in one region. */
-const MAX_SIZE = 400;
-
 /** A page of code, as the translator sees it. Places in it are byte offsets. */
 export interface Source {
   readonly address: number;
@@ -80,13 +77,13 @@ function examine(source: Source, offset: number): Step {
   };
 }
 
-/** Finds the code that can be reached from `start` without leaving the page or running into another region. */
-export function discover(source: Source, start: number): RegionPlan {
+/** Finds the code that can be reached from `starts` without leaving the page or running into another region. */
+export function discover(source: Source, starts: readonly number[], maxSize: number): RegionPlan {
   const steps = new Map<number, Step>();
-  const [entries, leaders] = [new Set([start]), new Set([start])];
+  const [entries, leaders] = [new Set(starts), new Set(starts)];
   // A set is walked in order of insertion, so the nearest code is taken first.
   for (const leader of leaders) {
-    for (let offset = leader; offset < PAGE_SIZE && steps.size < MAX_SIZE; offset += 4) {
+    for (let offset = leader; offset < PAGE_SIZE && steps.size < maxSize; offset += 4) {
       if (steps.has(offset) || source.isEntry(offset)) break;
       const step = examine(source, offset);
       steps.set(offset, step);

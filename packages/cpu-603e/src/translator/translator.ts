@@ -3,7 +3,7 @@ import { isObserved } from "../isa/branch.ts";
 import { decode } from "../isa/table.ts";
 import type { CodePage } from "../model/code-pages.ts";
 import type { Core } from "../model/core.ts";
-import { Access, Cell, PAGE_MASK, pageTable } from "../model/layout.ts";
+import { Access, Cell, PAGE_MASK, PAGE_SIZE, pageTable } from "../model/layout.ts";
 import { int, ZERO } from "./block.ts";
 import { discover, type Source } from "./discover.ts";
 import { ENTRY_BITS, emitRegion, INTERPRET, REGION } from "./region.ts";
@@ -11,6 +11,12 @@ import { slotOf } from "./span.ts";
 
 const MAX_REGIONS = 16384;
 const MAX_BUDGET = 1 << 30;
+/** Instructions in a region, unless it is for a whole page. */
+const MAX_SIZE = 400;
+/** A long run ends at a random place, which makes it a sample of where the time goes. */
+const LONG_RUN = 1 << 16;
+/** After this many instructions in one page its regions are joined, so that calls among them skip the dispatcher. */
+const JOIN_AFTER = 1 << 25;
 
 /** Goes from region to region for as long as the page cache and the entry tables know the way. */
 function emitDispatcher(): Uint8Array<ArrayBuffer> {
@@ -51,6 +57,8 @@ export class Translator {
   readonly #dispatch: (pc: number, pages: number) => number;
   /** The registers, and the cells after them that only translated code uses. */
   readonly #cells: Int32Array;
+  /** For each page, the instructions of the long runs that ended in it. */
+  readonly #heat = new WeakMap<CodePage, number>();
   #regions = 0;
   #generation = 0;
 
@@ -63,6 +71,10 @@ export class Translator {
   }
 
   translate(page: CodePage, start: number): void {
+    this.#translate(page, [start], false);
+  }
+
+  #translate(page: CodePage, starts: readonly number[], whole: boolean): void {
     const core = this.#core;
     if (this.#generation !== core.code.generation) [this.#generation, this.#regions] = [core.code.generation, 0];
     if (this.#regions === MAX_REGIONS) {
@@ -75,12 +87,12 @@ export class Translator {
       window: core.memory.findWindow(),
       table: page.table,
       word: (offset) => core.memory.fetch(page, offset),
-      isEntry: (offset) => (page.entries[offset >> 2] ?? 0) > 0,
+      isEntry: (offset) => !whole && (page.entries[offset >> 2] ?? 0) > 0,
       isWatched: (offset, word) =>
         this.#breakpoints.has((page.address + offset) >>> 0) ||
         (core.observer !== undefined && decode(word)?.name.startsWith("b") === true && isObserved(word)),
     };
-    const plan = discover(source, start);
+    const plan = discover(source, starts, whole ? PAGE_SIZE / 4 : MAX_SIZE);
     const region = ++this.#regions;
     this.#env.table.set(region, this.#instantiate(emitRegion(source, plan, region))[REGION.name]);
     core.code.translated(page, plan.offsets);
@@ -98,10 +110,25 @@ export class Translator {
     cells[Cell.LAST_BRANCH + 1] = 0;
     const next = this.#dispatch(core.pc, pageTable(core.mode, Access.FETCH));
     core.pc = next;
-    core.cycles += budget - (cells[Cell.BUDGET] ?? 0);
+    const ran = budget - (cells[Cell.BUDGET] ?? 0);
+    core.cycles += ran;
     const word = cells[Cell.LAST_BRANCH + 1];
     if (word) core.history.add(cells[Cell.LAST_BRANCH] ?? 0, word);
+    if (ran >= LONG_RUN) this.#warm(ran);
     return (next & INTERPRET) !== 0;
+  }
+
+  #warm(instructions: number): void {
+    const { code, pages, mode, pc } = this.#core;
+    const page = code.withTable(pages.find(mode, Access.FETCH, pc, 1));
+    if (!page) return;
+    const heat = (this.#heat.get(page) ?? 0) + instructions;
+    this.#heat.set(page, heat < JOIN_AFTER ? heat : 0);
+    if (heat < JOIN_AFTER) return;
+    const entries = [...page.entries.entries()].filter(([, entry]) => entry > 0);
+    const regions = new Set(entries.map(([, entry]) => entry >> ENTRY_BITS));
+    const starts = entries.map(([index]) => 4 * index);
+    if (regions.size > 1) this.#translate(page, starts, true);
   }
 
   #instantiate(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Exports {
