@@ -47,7 +47,7 @@ export class Core {
   readonly clock: Clock;
   readonly ramOffset: (address: number) => number | undefined;
   readonly regs: Registers;
-  readonly sprs = new Sprs();
+  readonly sprs: Sprs;
   readonly pages: PageCache;
   readonly code: CodePages;
   readonly mmu: Mmu;
@@ -81,6 +81,7 @@ export class Core {
     this.#interrupt = options.interrupt;
     this.#period = SECOND / frequency;
     this.regs = new Registers(buffer);
+    this.sprs = new Sprs(buffer);
     this.pages = new PageCache(buffer);
     this.code = new CodePages(buffer, this.pages);
     this.mmu = new Mmu(this.sprs, this.pages);
@@ -167,7 +168,10 @@ export class Core {
 
   /** The exception that is waiting to be taken between instructions, if MSR lets it. */
   get pendingInterrupt(): "external interrupt" | "decrementer" | undefined {
-    if (!(this.msr & Msr.EE)) return undefined;
+    return this.msr & Msr.EE ? this.requestedInterrupt : undefined;
+  }
+
+  get requestedInterrupt(): "external interrupt" | "decrementer" | undefined {
     if (this.#interrupt?.level) return "external interrupt";
     return this.timers.state.decrementerPending ? "decrementer" : undefined;
   }

@@ -22,6 +22,8 @@ export const Cell = {
   RESERVED: 49,
   /** How many more instructions translated code may run. */
   BUDGET: 128,
+  /** 1 if an interrupt only waits for MSR[EE]. */
+  REQUESTED: 129,
   /** Two cells: the address and the word of the last branch that left translated code. */
   LAST_BRANCH: 130,
 } as const;
@@ -41,6 +43,9 @@ export const windowCell = (mode: number, segment: number): number => 0x400 + 4 *
 
 /** Data cache lines that have no memory behind them. */
 export const CACHE_LINES = 0x1000;
+
+/** The special-purpose registers that only hold a value, by number. */
+export const SPRS = 0x8000;
 
 /** A translation mode is MSR[PR], MSR[IR] and MSR[DR] as three bits. */
 export const MODES = 8;

@@ -1,3 +1,5 @@
+import { SPRS } from "./layout.ts";
+
 /** The 603e's special-purpose registers. A number with bit 4 set is for the supervisor only. */
 // biome-ignore format: related registers share a line
 export const Spr = {
@@ -14,6 +16,13 @@ export const Spr = {
 export type SprName = keyof typeof Spr;
 
 export const SUPERVISOR_SPR = 0x10;
+
+/** Those that exception handlers use. Reading or writing them has no other effect. */
+// biome-ignore format: related registers share a line
+export const HANDLER_SPRS: ReadonlySet<number> = new Set([
+  Spr.dsisr, Spr.dar, Spr.sdr1, Spr.srr0, Spr.srr1, Spr.sprg0, Spr.sprg1, Spr.sprg2, Spr.sprg3,
+  Spr.dmiss, Spr.dcmp, Spr.hash1, Spr.hash2, Spr.imiss, Spr.icmp, Spr.rpa,
+]);
 
 /** The numbers by which the time base is read. */
 export const [READ_TBL, READ_TBU] = [268, 269];
@@ -35,7 +44,11 @@ export const IABR_ENABLE = 2;
 
 /** The registers that only hold a value. `Core` gives the others their behaviour. */
 export class Sprs {
-  readonly #values = new Int32Array(1024);
+  readonly #values: Int32Array;
+
+  constructor(buffer: ArrayBuffer) {
+    this.#values = new Int32Array(buffer, SPRS, 1024);
+  }
 
   get(number: number): number {
     return this.#values[number] ?? 0;

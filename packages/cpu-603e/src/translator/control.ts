@@ -1,17 +1,10 @@
 import { type Code, control, i32 } from "@dryboot/wasm-emit";
 import { CR_LOGICAL, truthTable } from "../isa/branch.ts";
-import { Bo, branchTarget, crfD, crfS, crm, RC, rA, rB, rD, spr } from "../isa/fields.ts";
+import { Bo, branchTarget, crfD, crfS, crm, RC, rA, rB, rD } from "../isa/fields.ts";
 import { Cell } from "../model/layout.ts";
-import { Msr } from "../model/registers.ts";
-import { Spr } from "../model/sprs.ts";
-import { type Block, type Emitter, type Emitters, int, readCell } from "./block.ts";
+import { type Block, type Emitter, type Emitters, int } from "./block.ts";
 
 const FIELDS = [0, 1, 2, 3, 4, 5, 6, 7];
-
-/** The special registers that translated code moves itself. */
-export const SPR_CELLS: Readonly<Record<number, number>> = { [Spr.lr]: Cell.LR, [Spr.ctr]: Cell.CTR };
-
-export const readMsr = readCell(Cell.MSR);
 
 const crBit = (block: Block, bit: number) =>
   i32.and(i32.shr_u(block.get(Cell.CR + (bit >> 2)), int(3 - (bit & 3))), int(1));
@@ -81,13 +74,6 @@ export const controlEmitters: Emitters = {
     for (const field of FIELDS.filter((field) => crm(w) & (0x80 >> field))) {
       block.set(Cell.CR + field, i32.and(i32.shr_u(block.get(rD(w)), int(28 - 4 * field)), int(15)));
     }
-  },
-
-  mfspr: (block, w) => block.set(rD(w), block.get(SPR_CELLS[spr(w)] ?? 0)),
-  mtspr: (block, w) => block.set(SPR_CELLS[spr(w)] ?? 0, block.get(rD(w))),
-  mfmsr(block, w) {
-    block.bailIf(i32.and(readMsr, int(Msr.PR)));
-    block.set(rD(w), readMsr);
   },
 
   dcbt: nothing,

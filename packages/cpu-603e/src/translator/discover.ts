@@ -2,13 +2,14 @@ import { Bo, branchTarget, rD, spr } from "../isa/fields.ts";
 import { decode } from "../isa/table.ts";
 import { PAGE_MASK, PAGE_SIZE } from "../model/layout.ts";
 import type { Emitter } from "./block.ts";
-import { controlEmitters, isCall, SPR_CELLS } from "./control.ts";
+import { controlEmitters, isCall } from "./control.ts";
 import { floatEmitters } from "./float.ts";
 import { integerEmitters } from "./integer.ts";
 import { loadStoreEmitters } from "./load-store.ts";
+import { isPlainSpr, systemEmitters } from "./system.ts";
 
 const EMITTERS = new Map(
-  Object.entries({ ...integerEmitters, ...controlEmitters, ...loadStoreEmitters, ...floatEmitters }),
+  Object.entries({ ...integerEmitters, ...controlEmitters, ...loadStoreEmitters, ...floatEmitters, ...systemEmitters }),
 );
 
 /** A page of code, as the translator sees it. Places in it are byte offsets. */
@@ -56,12 +57,13 @@ interface Step {
   readonly target: number | undefined;
   /** Control leaves the region, but should come back at the next instruction. */
   readonly comesBack: boolean;
+  readonly oftenBails: boolean;
 }
 
 function examine(source: Source, offset: number): Step {
   const [word, address] = [source.word(offset), source.address + offset];
   const name = decode(word)?.name ?? "";
-  const left = source.isWatched(offset, word) || (name.endsWith("spr") && !(spr(word) in SPR_CELLS));
+  const left = source.isWatched(offset, word) || (name.endsWith("spr") && !isPlainSpr(spr(word)));
   const emit = left ? undefined : EMITTERS.get(name);
   const isBranch = name.startsWith("b");
   const call = isBranch && isCall(word, address);
@@ -74,6 +76,7 @@ function examine(source: Source, offset: number): Step {
     runsOn: emit !== undefined && !always,
     target: direct !== undefined && (direct & ~PAGE_MASK) === source.address ? direct & PAGE_MASK : undefined,
     comesBack: call || (!emit && !always && name !== "" && name !== "rfi"),
+    oftenBails: name === "mtmsr",
   };
 }
 
@@ -88,9 +91,10 @@ export function discover(source: Source, starts: readonly number[], maxSize: num
       const step = examine(source, offset);
       steps.set(offset, step);
       if (step.target !== undefined && !step.comesBack) leaders.add(step.target);
-      if (step.comesBack) entries.add(offset + 4);
-      if (step.comesBack || (step.isBranch && step.runsOn)) leaders.add(offset + 4);
-      if (step.isBranch || !step.emit) break;
+      const resumes = step.comesBack || step.oftenBails;
+      if (resumes) entries.add(offset + 4);
+      if (resumes || (step.isBranch && step.runsOn)) leaders.add(offset + 4);
+      if (resumes || step.isBranch || !step.emit) break;
     }
   }
 

@@ -7,8 +7,8 @@ import { crfD, RC, rA, rB, rC, rD } from "../isa/fields.ts";
 import { Cell, FPRS } from "../model/layout.ts";
 import { Msr } from "../model/registers.ts";
 import { type Block, type Emitter, type Emitters, int, ZERO } from "./block.ts";
-import { readMsr } from "./control.ts";
 import { order } from "./integer.ts";
+import { readMsr } from "./system.ts";
 
 /** A double, and something with the sign of what rounding left out of it. */
 type Rounded = [value: Code, error: Code];

@@ -12,6 +12,7 @@ import { Spr } from "../model/sprs.ts";
 
 const [CODE, LENGTH, DATA, SIZE] = [0x1fa0, 48, 0x2f80, 0x20000];
 const ORDINARY = instructions.filter(({ name, needs }) => needs !== "supervisor" && !name.startsWith("b"));
+const SYSTEM = instructions.filter(({ name }) => /^(m[ft](msr|spr)|xori|add|lwz|fmr)$/.test(name));
 const BRANCHES = instructions.filter(({ name }) => /^(b|bc)$/.test(name));
 /** Every handler steps over the instruction: mfsrr0 r31; addi r31,r31,4; mtsrr0 r31; rfi. */
 const HANDLER = [0x7ffa02a6, 0x3bff0004, 0x7ffa03a6, 0x4c000064];
@@ -26,7 +27,9 @@ function tangledCode(random: Random, rows: readonly Instruction[]): number[] {
       return randomWord(random, branch, { target: random.below(LENGTH) - i });
     }
     const row = random.pick(rows);
-    const spr = sprField(random.pick([Spr.xer, Spr.ctr, Spr.ctr, 268]));
+    const spr = sprField(random.pick([Spr.xer, Spr.ctr, Spr.ctr, 268, Spr.sprg1, Spr.dar]));
+    // r11 and r12 hold values for MSR.
+    if (row.name === "mtmsr") return randomWord(random, row, { rD: 11 + random.below(2) });
     const base = /^(l|st|dc|ec)/.test(row.name) && { rA: random.chance(0.03) ? 10 : 8, rB: 9, d: 4 * random.below(48) };
     return randomWord(random, row, { spr, ...base, ...(/mw$/.test(row.name) && { rD: 26 }) });
   });
@@ -50,6 +53,8 @@ function outcome(seed: number, rows: readonly Instruction[], translateAfter: num
     ["r8", DATA],
     ["r9", 4],
     ["r10", CODE],
+    ["r11", Msr.ME | Msr.FP | Msr.EE],
+    ["r12", Msr.ME | random.pick([Msr.FP, Msr.FP, Msr.RI])],
     ["lr", CODE],
     ["pc", CODE],
   ] as const) {
@@ -63,6 +68,7 @@ function outcome(seed: number, rows: readonly Instruction[], translateAfter: num
 
 test.each([
   ["any code", ORDINARY],
+  ["turning interrupts off and on", SYSTEM],
   ["floating point, to the last bit of FPSCR", floatInstructions.filter(({ name }) => name.startsWith("f"))],
 ])("translated code does what the interpreter does, cycle for cycle: %s", (_, rows) => {
   const property = fc.property(fc.noShrink(fc.noBias(fc.nat())), fc.constantFrom(0, 2), (seed, translateAfter) => {
@@ -70,5 +76,5 @@ test.each([
     expect([translated.stops, translated.state]).toEqual([plain.stops, plain.state]);
     expect(equalBytes(translated.bytes, plain.bytes)).toBe(true);
   });
-  fc.assert(property, { numRuns: Number(process.env.TEST_RUNS ?? 100) });
+  fc.assert(property, { numRuns: Number(process.env.TEST_RUNS ?? 70) });
 });

@@ -107,6 +107,7 @@ export class Translator {
     const cells = this.#cells;
     const budget = Math.min(core.horizon - core.cycles, MAX_BUDGET);
     cells[Cell.BUDGET] = budget;
+    cells[Cell.REQUESTED] = core.requestedInterrupt ? 1 : 0;
     cells[Cell.LAST_BRANCH + 1] = 0;
     const next = this.#dispatch(core.pc, pageTable(core.mode, Access.FETCH));
     core.pc = next;
