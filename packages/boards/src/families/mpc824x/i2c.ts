@@ -30,6 +30,20 @@ function storageOf(
   });
 }
 
+/** A clock chip runs on through a warm reset, although virtual time starts again. */
+function makeClockChip(
+  { clock, retained }: Wiring,
+  bus: number,
+  { address, time }: { address: number; time?: string },
+) {
+  const chip = new Ds1337({ clock, address, time: time ? new Date(time) : undefined });
+  const last = retained(`rtc${bus}-${address}`, () => ({ chip, clock }));
+  const state = last.chip.saveState();
+  if (last.chip !== chip) chip.restoreState({ ...state, ticked: state.ticked - last.clock.now });
+  Object.assign(last, { chip, clock });
+  return chip;
+}
+
 function makeDevice(wiring: Wiring, bus: number, device: DeviceDescription): I2cDevice {
   const { clock, report } = wiring;
   const { address } = device;
@@ -44,7 +58,7 @@ function makeDevice(wiring: Wiring, bus: number, device: DeviceDescription): I2c
     case "sandbox-eeprom":
       return new SandboxEeprom({ address, storage: storageOf(wiring, slot, device, 0) });
     case "ds1337":
-      return new Ds1337({ clock, address, time: device.time ? new Date(device.time) : undefined });
+      return makeClockChip(wiring, bus, device);
     case "lm75":
       return new Lm75(device);
     case "write-only":

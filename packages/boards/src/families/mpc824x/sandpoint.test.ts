@@ -89,6 +89,16 @@ test("a board file adds devices and faults", () =>
     0000: 6f 6b    ok`,
   ));
 
+test("a clock chip keeps its time through a reset", () =>
+  expectTranscript(
+    withDevices("{ type: ds1337, address: 0x68 }"),
+    `
+    => i2c mw 68 1 30; sleep 60; reset
+    resetting ...
+    => i2c md 68 1 1
+    0001: 31    1`,
+  ));
+
 test("a chain can be watched, halted, resumed and extended", () =>
   expectTranscript(
     sandpoint(),
