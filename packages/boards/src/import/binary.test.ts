@@ -119,3 +119,29 @@ test("a file without U-Boot, or with one for another architecture, is refused", 
 
 test("fuzz: a damaged binary is imported or refused", () =>
   fuzz([fakeUboot({ tree, strings: ["Writing to Flash... "] }), fakeUboot({ word: 8 })], imported, { runs: 60 }));
+
+test("the device tree gives the partitions of its NAND", async () => {
+  const partitions = (label: string) => ({
+    compatible: "fixed-partitions",
+    "#address-cells": 1,
+    "#size-cells": 1,
+    "partition@0": { label, reg: [0, 0x10_0000], "read-only": "" },
+    "rest@100000": { reg: [0x10_0000, 0x1ff0_0000] },
+  });
+  const withNand = encodeTree({
+    compatible: "acme,gadget",
+    spi: { "flash@0": { partitions: partitions("nor") } },
+    off: { status: "disabled", "nand@0": { partitions: partitions("off") } },
+    "nand-controller": { "nand@0": { partitions: partitions("boot") } },
+  });
+  const { board } = await imported(fakeUboot({ tree: withNand, commands: [...COMMANDS, "nand"].sort() }));
+  expect(board.nand).toEqual([
+    {
+      size: 512 << 20,
+      partitions: [
+        { name: "boot", offset: 0, size: 0x10_0000, readOnly: true },
+        { name: "rest@100000", offset: 0x10_0000, size: 0x1ff0_0000 },
+      ],
+    },
+  ]);
+});

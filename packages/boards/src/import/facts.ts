@@ -1,4 +1,5 @@
 import type { ByteOrder } from "@dryboot/bytes";
+import type { Partition } from "@dryboot/nand-mtd";
 import type { Architecture } from "@dryboot/ucmd-core";
 import type { BoardDescription } from "../description.ts";
 import type { BuildConfig } from "./read/config.ts";
@@ -36,6 +37,7 @@ export interface TreeFacts {
   readonly compatible: readonly string[];
   readonly ram: readonly Bank[];
   readonly mmc: ReadonlyMap<number, "sd" | "emmc">;
+  readonly nandPartitions: readonly Partition[];
   /** The place of an environment in MMC, which overrides the build's. */
   readonly store: Pick<StoreFacts, "offset" | "redundantOffset" | "partition">;
 }

@@ -15,6 +15,9 @@ interface Context {
   has(command: string): boolean;
 }
 
+/** 131072 blocks of 128 KiB are the most that a board file allows. */
+const LARGEST_NAND = 2 ** 34;
+
 const powerOfTwoFrom = (least: number) => 2 ** Math.ceil(Math.log2(least));
 const endOf = (store: Store) => ("offset" in store ? Math.max(store.offset ?? 0, store.redundantOffset ?? 0) + 1 : 0);
 
@@ -55,15 +58,17 @@ function serialFlash({ facts: { spi, config }, store, guess }: Context): BoardDe
   ];
 }
 
-function nandFlash({ facts: { nandSize, config }, store, guess }: Context): BoardDescription["nand"] {
-  const size = powerOfTwoFrom(nandSize ?? Math.max(256 << 20, store.type === "nand" ? endOf(store) : 0));
+function nandFlash({ facts: { nandSize, config, tree }, store, guess }: Context): BoardDescription["nand"] {
+  const partitions = (tree?.nandPartitions ?? []).filter(({ offset, size }) => offset + size <= LARGEST_NAND);
+  const used = partitions.reduce((end, { offset, size }) => Math.max(end, offset + size), 256 << 20);
+  const size = powerOfTwoFrom(nandSize ?? Math.max(used, store.type === "nand" ? endOf(store) : 0));
   const [pageSize, oobSize, blockSize] = ["PAGE_SIZE", "OOBSIZE", "BLOCK_SIZE"].map((name) =>
     config?.number(`SYS_NAND_${name}`),
   );
   const shaped = pageSize && oobSize && blockSize;
   const open = [!nandSize && `size of ${formatSize(size)}`, !shaped && "pages and blocks", "ECC"].filter(Boolean);
   guess("nand", `Check the chip's ${open.join(", ")}. \`dryboot nand detect\` finds a dump's layout.`);
-  return [shaped ? { size, pageSize, oobSize, blockSize } : { size }];
+  return [{ size, ...(shaped && { pageSize, oobSize, blockSize }), ...(partitions.length > 0 && { partitions }) }];
 }
 
 /** A chip is described only to hold the environment: nothing in a build says what is on the board. */

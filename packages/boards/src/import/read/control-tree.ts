@@ -1,6 +1,7 @@
 import { FlatTree, ROOT, TreeError } from "@dryboot/boot-image";
 import { decodeUtf8, readUint } from "@dryboot/bytes";
 import type { Bank, TreeFacts } from "../facts.ts";
+import { nandPartitionsIn } from "./nand-partitions.ts";
 
 function ramIn(tree: FlatTree): Bank[] {
   const [addressBytes = 0, sizeBytes = 0] = tree.cells(ROOT).map((cells) => 4 * Math.min(Math.max(cells, 1), 2));
@@ -42,6 +43,7 @@ function describe(tree: FlatTree): TreeFacts | undefined {
     compatible,
     ram: ramIn(tree),
     mmc: mmcIn(tree),
+    nandPartitions: nandPartitionsIn(tree),
     store: {
       offset: offset("u-boot,mmc-env-offset"),
       redundantOffset: offset("u-boot,mmc-env-offset-redundant"),
