@@ -54,7 +54,7 @@ export class Flash {
     };
     const variables = { mtdparts: variable("mtdparts"), mtdids: variable("mtdids") };
     await this.notice(shell, true);
-    this.table.update(variables, logOf(shell));
+    this.table.update({ ...variables, restFromOffset: shell.has("mtd-rest-from-offset") }, logOf(shell));
   }
 
   /** Takes in the devices that have been probed since the last look. */

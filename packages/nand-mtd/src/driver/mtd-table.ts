@@ -4,10 +4,12 @@ import type { Log } from "./errno.ts";
 import { Mtd } from "./mtd.ts";
 import type { MtdDevice, Partition } from "./mtd-device.ts";
 
-/** The values of the two variables. */
+/** The values of the two variables, and how to read them. */
 export interface PartitionVariables {
   readonly mtdids: string;
   readonly mtdparts: string;
+  /** Whether a size of `-` counts from the partition's own offset, or from the sum of the sizes before it. */
+  readonly restFromOffset: boolean;
 }
 
 export interface TableDevice {
@@ -65,7 +67,7 @@ export class MtdTable {
     for (const device of this.devices) if (device.partitions.length === 0) this.#divide(device, device.fixed, log);
   }
 
-  #parse({ mtdids, mtdparts }: PartitionVariables, log: Log): string | undefined {
+  #parse({ mtdids, mtdparts, restFromOffset }: PartitionVariables, log: Log): string | undefined {
     for (let text = withoutPrefix(mtdparts); text !== ""; ) {
       const [, name, list = ""] = /^([^:;]*):(.*)$/s.exec(text) ?? [];
       if (name === undefined) return `Wrong mtdparts: ${text}`;
@@ -78,7 +80,7 @@ export class MtdTable {
         .find(Boolean);
       if (!device) log(`Could not find a valid device for ${name}\n`);
       if (!device || !this.#clear(device)) continue;
-      const partitions = placeEntries(list, device.whole);
+      const partitions = placeEntries(list, device.whole, restFromOffset);
       if (typeof partitions === "string") return `${partitions}\nCould not parse device ${device.whole.name}`;
       this.#divide(device, partitions, log);
     }
@@ -102,15 +104,21 @@ export class MtdTable {
   }
 }
 
-function placeEntries(list: string, { size: deviceSize, writeSize }: Mtd): Partition[] | string {
+function placeEntries(
+  list: string,
+  { size: deviceSize, writeSize }: Mtd,
+  restFromOffset: boolean,
+): Partition[] | string {
   const { entries, fault } = takeEntries(list, "mtd");
   if (fault) return fault;
   // Unlike Linux and the `mtdparts` command, the MTD core adds up the sizes and forgets any `@offset` before.
   let next = 0;
-  const partitions = entries.map(({ name, readOnly, offset = next, size = deviceSize - offset }) => {
-    next += size;
-    return { name, readOnly, offset, size };
-  });
+  const partitions = entries.map(
+    ({ name, readOnly, offset = next, size = deviceSize - (restFromOffset ? offset : next) }) => {
+      next += size;
+      return { name, readOnly, offset, size };
+    },
+  );
   const uneven = partitions.some(({ size }) => size === 0 || size % writeSize !== 0);
   return uneven ? `Partition size must be a multiple of ${writeSize}` : partitions;
 }

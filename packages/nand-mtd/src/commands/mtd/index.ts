@@ -12,6 +12,7 @@ import {
 import { Errno } from "../../driver/errno.ts";
 import type { Mtd } from "../../driver/mtd.ts";
 import type { TableDevice } from "../../driver/mtd-table.ts";
+import { eraseUnasked } from "../../driver/nand/skip-bad.ts";
 import { type Flash, logOf } from "../flash.ts";
 import { refuse } from "../refuse.ts";
 import { transfer } from "./transfer.ts";
@@ -71,7 +72,8 @@ const erase: Action = (shell, mtd, verb, words) => {
       continue;
     }
     // A block that fails to erase is passed over without a word.
-    const result = mtd.eraseBlock(at);
+    const result =
+      mtd.check(at, eraseSize, "write") || (mtd.nand ? eraseUnasked(mtd.nand, mtd.offset + at) : mtd.eraseBlock(at));
     if (result < 0 && result !== -Errno.EIO) return FAILURE;
   }
   return SUCCESS;

@@ -70,7 +70,7 @@ export async function findRange(
   const size = sizeText === undefined ? place.size : parseWhole(sizeText, 16);
   if (size === undefined) return complain(shell, `'${sizeText}' is not a number`);
   if (size > place.limit) return complain(shell, "Size exceeds partition or device limit");
-  if (size === 0) return undefined;
+  if (size === 0 && shell.has("nand-refuses-size-zero")) return undefined;
   const extent = size === nand.size ? "whole chip" : `offset 0x${hex(place.offset)}, size 0x${hex(size)}`;
   shell.print(`device ${place.index} ${extent}\n`);
   selectDevice(context, place.index);

@@ -51,6 +51,7 @@ export const erase: Action = async (context, [verb = "", ...words]) => {
     scrub,
     spread: suffix === ".spread",
     quiet: isQuiet(shell),
+    namesReserved: shell.has("newer-nand-messages"),
     cleanMarker: option === "clean" ? cleanMarker(shell) : undefined,
   };
   if (option === "clean" && !writesCleanMarkers(range.nand)) {

@@ -2,7 +2,7 @@ import { alignDown, alignUp, hex } from "@dryboot/bytes";
 import { FAILURE, parseDecimal, parseHex, parseWhole, SUCCESS, USAGE } from "@dryboot/ucmd-core";
 import { Errno } from "../../driver/errno.ts";
 import { lock, lockStatus, unlock } from "../../driver/nand/locking.ts";
-import { torture } from "../../driver/nand/skip-bad.ts";
+import { eraseUnasked, torture } from "../../driver/nand/skip-bad.ts";
 import { refuse } from "../refuse.ts";
 import { type Action, type Context, findRange } from "./context.ts";
 
@@ -60,7 +60,7 @@ export const flipBit: Action = ({ shell, nand }, words) => {
     oob: new Uint8Array(oobSize),
   }));
   for (const { at, data, oob } of pages) nand.readPage(at, data, oob, "raw");
-  const erased = nand.erase(start, eraseSize);
+  const erased = eraseUnasked(nand, start);
   if (erased < 0) return refuse(shell, `Error (${erased}) nand_erase_nand page ${hex(start, 8)}`);
   const value = (block[offset - start] ?? 0) ^ (1 << bit);
   block[offset - start] = value;

@@ -213,8 +213,9 @@ export class NandDevice implements MtdDevice {
 
   /** Erases the block, if the offset is its start, then marks it on the flash and in the table. */
   markBad(offset: number): number {
+    // U-Boot lets the very end of the device through its first check, and so scans before it refuses.
+    if (offset <= this.size && this.blockState(offset) !== "good") return 0;
     if (offset >= this.size) return -Errno.EINVAL;
-    if (this.blockState(offset) !== "good") return 0;
     this.erase(offset, this.eraseSize);
     const marker = markerRange(this.identity.geometry);
     const mark = new Uint8Array(marker.offset + marker.length).fill(0xff, 0, marker.offset);

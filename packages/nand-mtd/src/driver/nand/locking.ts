@@ -40,7 +40,8 @@ export function unlock(nand: NandDevice, offset: number, size: number, allExcept
     if (!port.isWritable()) return refuse("Device is write protected");
     if (tight) return refuse("Device is locked tight");
     if (offset % eraseSize !== 0) return refuse("Start address must be beginning of nand block");
-    if (size % eraseSize !== 0) return refuse(`Length must be a multiple of nand block size ${hex(eraseSize, 8)}`);
+    if (size === 0 || size % eraseSize !== 0)
+      return refuse(`Length must be a multiple of nand block size ${hex(eraseSize, 8)}`);
     port.rowCommand(Opcode.unlockLow, row);
     port.rowCommand(Opcode.unlockHigh, row + (size - eraseSize) / writeSize + Number(allExcept));
     return succeeded(port);

@@ -111,6 +111,8 @@ export interface EraseOptions {
   /** Writes a JFFS2 clean marker, in the processor's byte order, to each block. */
   readonly cleanMarker?: Uint8Array;
   readonly quiet?: boolean;
+  /** Whether a block that is reserved for the table is called so, and not bad. */
+  readonly namesReserved?: boolean;
 }
 
 export const writesCleanMarkers = (nand: NandDevice): boolean =>
@@ -141,9 +143,8 @@ export function eraseSkippingBad(
     const state = scrub ? "good" : nand.blockState(at);
     if (state === "good" || !spread) done++;
     if (state !== "good") {
-      progress(
-        `\rSkipping ${state === "reserved" ? "bbt reserved" : "bad block"} at  0x${hex(at, 8)}${" ".repeat(42)}\n`,
-      );
+      const kind = state === "reserved" && options.namesReserved ? "bbt reserved" : "bad block";
+      progress(`\rSkipping ${kind} at  0x${hex(at, 8)}${" ".repeat(42)}\n`);
       continue;
     }
     const erased = at < nand.size ? nand.scrub(at) : -Errno.EINVAL;
@@ -161,6 +162,16 @@ export function eraseSkippingBad(
   return true;
 }
 
+/**
+ * Erases a block for a command that has not asked whether it is bad. If nothing has yet, U-Boot scans for bad blocks
+ * in the middle of the erase. The scan leaves the chip deselected, so that erase fails.
+ */
+export function eraseUnasked(nand: NandDevice, offset: number): number {
+  if (nand.scanned) return nand.erase(offset, nand.eraseSize);
+  nand.blockState(offset);
+  return -Errno.EIO;
+}
+
 export const TORTURE_PATTERNS = [0xa5, 0x5a, 0x00];
 
 /** Puts a block through three cycles of erase, write and read. Returns whether it held up. */
@@ -171,7 +182,7 @@ export function torture(nand: NandDevice, offset: number, log: Log): boolean {
     readFailed(result) && `${nand.name}: ${name}() failed for ${place}: ${result}`;
   for (const pattern of TORTURE_PATTERNS) {
     const fault =
-      call("erase", nand.erase(offset, block.length)) ||
+      call("erase", eraseUnasked(nand, offset)) ||
       call("read", nand.read(offset, block)) ||
       (!isFilledWith(block, 0xff) && `Erased ${place}, but a non-0xff byte was found`) ||
       call("write", nand.write(offset, block.fill(pattern))) ||
