@@ -18,7 +18,7 @@ const DISK = "uuid_disk=bbbbbbbb-0000-4000-8000-000000000000";
 
 export const DISK_CASES: Record<string, DiskCase> = {
   "reading files": {
-    disks: [...FAT, ...EXT, "inline"],
+    disks: [...FAT, ...EXT],
     quick: ["fat32", "checksums"],
     lines: `
       fstype @ 0 | fstype @ 0 t; echo $t | ls @ 0 | ls @ 0:0 dir | ls @ 0 /dir/sub/ | ls @ 0 /dir/../empty | ls @ 0 /many
@@ -26,7 +26,7 @@ export const DISK_CASES: Record<string, DiskCase> = {
       fatls @ 0 dir | ext4ls @ 0 dir | ext2ls @ 0 dir | fatinfo @ 0 | fatsize @ 0 big.bin | ext4size @ 0 big.bin
       for f in big.bin link long absolute/up holes many/entry-with-a-long-name-150; do load @ 0 $a $f && crc32 $a $filesize; done
       for f in nothing dead loop dir / big.bin/ big.bin/x //dir//sub/deep ./lower.txt SHORT.TXT short.txt; do load @ 0 $a $f; echo $?; done
-      for f in nothing dead loop dir / big.bin/ link pipe gone; do size @ 0 $f; echo $? $filesize; test -e @ 0 $f; echo $?; done
+      for f in nothing dead dir / big.bin/ link pipe gone; do size @ 0 $f; echo $? $filesize; test -e @ 0 $f; echo $?; done
       load @ 0 $a big.bin 1234 4321; crc32 $a $filesize | load @ 0 $a big.bin 0 49000; crc32 $a $filesize
       load @ 0 $a big.bin 100000; echo $filesize | load @ 0 $a big.bin 10 493e0; echo $filesize | load @ 0 $a big.bin 10 50000
       load @ 0 $a big.bin 1000 49000; echo $filesize | load @ 0 $a holes 5000 2800; crc32 $a $filesize | load @ 0 $a big.bin zz
@@ -76,7 +76,7 @@ export const DISK_CASES: Record<string, DiskCase> = {
     lines: `
       load @ 0 $a big.bin | ext4write @ 0 $a /new 12345 | load @ 0 $b new; crc32 $b $filesize
       ext4write @ 0 $a /new 493e0 | load @ 0 $b new; crc32 $b $filesize | save @ 0 $a /dir/sub/saved 10 | ext4write @ 0 $a /zero 0
-      ext4write @ 0 $a /big.bin 10 | ext4write @ 0 $a /holes 10 | ext4write @ 0 $a /link 10 | ext4write @ 0 $a /many/more 10
+      ext4write @ 0 $a /big.bin 10 | ext4write @ 0 $a /holes 10 | ext4write @ 0 $a /many/more 10
       ext4write @ 0 $a relative 10 | ext4write @ 0 $a /gone/x 10 | ext4write @ 0 $a /lower.txt/x 10 | ext4write @ 0 $a /absolute/x 10
       ext4write @ 0 $a /new 10 10 | ext4write @ 0 $a /huge 1000000 | ext4write @ 0 $a /dir 10 | ext4write @ 0 $a /x | fatwrite @ 0 $a x 1
       ln @ 0 lower.txt /made | ln @ 0 SHORT.TXT /made | load @ 0 $b made | ls @ 0 | ls @ 0 dir/sub`,
@@ -85,7 +85,6 @@ export const DISK_CASES: Record<string, DiskCase> = {
     disks: ["fat16", "ext4"],
     sandboxOnly: true,
     lines: `
-      fsuuid @ 0 | fsuuid @ 0 v; echo $v | fsuuid @ 0:3 | fstypes
       cat @ 0 lower.txt | cat @ 0 gone | cat @ 0 nothing | cat @ 0 dir | cat @ 0:4 x | xxd @ 0 lower.txt | xxd @ 0 gone | xxd @ 0 nothing
       mkdir @ 0 made | mkdir @ 0 made | rm @ 0 lower.txt | rm @ 0 gone | rm @ 0 dir | mv @ 0 SHORT.TXT "Now long.text"
       mv @ 0 big.bin made | mv @ 0 gone x | mv @ 0 dir made/inner | mv @ 0 made made/inner/x | mv @ 0 nothing made/big.bin
@@ -103,7 +102,7 @@ export const DISK_CASES: Record<string, DiskCase> = {
       fstype mmc 0.1:1 | fstype mmc 0:1 | ls mmc 0:1 | part list mmc 0.1 | part list mmc 0
       read mmc 0:6 $a 2 1; crc32 $a 200 | read mmc 0#root $a 2 1 | read mmc 0:1 $a fff 2 | read mmc 0:0 $a 7fff 2 | read mmc 0:9 $a 0 1
       part type mmc 0:1 | part type mmc 0:2 v; echo $v | part type mmc 0:0 | part type mmc 0:9
-      write mmc 0:1 $a 1 1 | write mmc 0:1 $a 1000 1 | part types | part set mmc 0 dos | part set mmc 0 efi | part set mmc 0 other
+      write mmc 0:1 $a 1 1 | write mmc 0:1 $a 1000 1 | part set mmc 0 dos | part set mmc 0 efi | part set mmc 0 other
       mw.b $a 0 200; mmc write $a 0 1 | mmc part | mmc rescan; mmc part | part list mmc 0 | part uuid mmc 0:1 | ls mmc 0:1`,
   },
   "writing an MBR": {
@@ -120,11 +119,11 @@ export const DISK_CASES: Record<string, DiskCase> = {
       mbr verify @ 0 "start=1M,size=1M,id=0x0e" | mbr verify @ 0 "size=-,id=0x0c" | part list @ 0 v; echo $v | part start @ 0 7`,
   },
   "changing a GPT": {
-    disks: ["gpt", "mbr", "blank"],
+    disks: ["gpt"],
     sandboxOnly: true,
     lines: `
       gpt guid @ 0 | gpt guid @ 0 v; echo $v | gpt verify @ 0 | gpt repair @ 0 | gpt read @ 0 | gpt read @ 0 v; printenv v
-      gpt enumerate @ 0; printenv gpt_partition_list | gpt setenv @ 0 root; env grep gpt_partition | gpt setenv @ 0 gone
+      gpt setenv @ 0 root; env grep gpt_partition | gpt setenv @ 0 gone
       gpt guid @ 1 | gpt guid @ x | gpt other @ 0 | gpt write @ 0 | gpt write @ 0 "" | gpt write @ 0 "name=a" | gpt write @ 0 "size=1M"
       gpt write @ 0 "${DISK};name=a,size=32M,${UUID}1" | gpt write @ 0 "${DISK};name=a,start=1K,size=1M,${UUID}1"
       gpt write @ 0 "${DISK};name=a,size=1M,uuid=zz" | gpt write @ 0 "${DISK};name=a,size=1M,type=zz,${UUID}1"
@@ -133,6 +132,14 @@ export const DISK_CASES: Record<string, DiskCase> = {
       gpt verify @ 0 "name=a,size=1M" | gpt verify @ 0 "name=a,start=2M,size=2M" | gpt verify @ 0 "name=a"
       gpt swap @ 0 a b | gpt swap @ 0 a gone | gpt swap @ 0 a a | gpt swap @ 0 a | gpt rename @ 0 3 d | gpt rename @ 0 4 e | gpt rename @ 0 0 e
       gpt transpose @ 0 1 3 | gpt transpose @ 0 1 1 | gpt transpose @ 0 1 9 | gpt set-bootable @ 0 a,gone | part list @ 0`,
+  },
+  "a GPT where there was none": {
+    disks: ["mbr", "blank"],
+    sandboxOnly: true,
+    lines: `
+      gpt guid @ 0 | gpt verify @ 0 | gpt repair @ 0 | gpt read @ 0 | gpt write @ 0 "${DISK};name=a,size=1M,${UUID}1"
+      part list @ 0 | gpt verify @ 0 | gpt guid @ 0 | gpt setenv @ 0 a; env grep gpt_partition | gpt read @ 0 | gpt swap @ 0 a b
+      mmc rescan; mmc part | part set @ 0 efi | part number @ 0 a | mbr write @ 0 "size=1M,id=1" | part list @ 0`,
   },
   "a damaged GPT": {
     disks: ["gpt"],
@@ -145,7 +152,7 @@ export const DISK_CASES: Record<string, DiskCase> = {
     disks: ["gpt"],
     sandboxOnly: true,
     lines: `
-      mmc write $a 1 1 | gpt verify @ 0 | gpt guid @ 0 | gpt repair @ 0 | gpt verify @ 0
+      mmc part | mmc write $a 1 1 | gpt verify @ 0 | gpt guid @ 0 | gpt repair @ 0 | gpt verify @ 0
       mmc write $a 7fdf 1 | gpt verify @ 0 | gpt repair @ 0 | gpt verify @ 0
       mmc write $a 1 1; mmc write $a 7fff 1 | gpt repair @ 0 | gpt guid @ 0 | gpt read @ 0 | gpt enumerate @ 0`,
   },

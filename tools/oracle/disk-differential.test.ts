@@ -10,12 +10,19 @@ import { qemuNeeds } from "./qemu.ts";
 // UBOOT_SANDBOX names a sandbox build of U-Boot 2026.07. With it, every case runs on every disk, in both versions.
 const sandbox = process.env.UBOOT_SANDBOX;
 
-/** dryboot keeps FAT32's count of free clusters, in sector 1, where U-Boot leaves it stale. */
+/**
+ * On FAT two differences are meant. dryboot keeps FAT32's count of free clusters, in sector 1, which U-Boot leaves
+ * stale. And the sandbox, which has a clock, dates a directory when it changes.
+ */
 function differingSectors(disk: string, ours: Uint8Array, theirs: Uint8Array): number[] {
-  const sector = (bytes: Uint8Array, number: number) => bytes.subarray(number * 512, (number + 1) * 512);
-  return [...Array(theirs.length / 512).keys()].filter(
-    (number) => Buffer.compare(sector(ours, number), sector(theirs, number)) && !(disk === "fat32" && number === 1),
-  );
+  const meant = (at: number) => (disk === "fat32" && at >> 9 === 1) || (disk.startsWith("fat") && (at - 22) % 32 < 4);
+  const sectors: number[] = [];
+  for (let start = 0; start < theirs.length; start += 512) {
+    const [one, other] = [ours.subarray(start, start + 512), theirs.subarray(start, start + 512)];
+    if (Buffer.compare(one, other) && one.some((byte, i) => byte !== other[i] && !meant(start + i)))
+      sectors.push(start / 512);
+  }
+  return sectors;
 }
 
 describeWith([...qemuNeeds(), ...diskImageTools], "disks beside real U-Boot", () => {

@@ -15,8 +15,8 @@ export interface Peer {
   readonly interface: string;
   /** Two addresses, each with room for a whole disk. */
   readonly addresses: readonly [string, string];
-  /** What its configuration leaves out. */
-  readonly unprinted?: RegExp;
+  /** What its configuration adds or leaves out. It is taken from both consoles. */
+  readonly ignored: RegExp;
   /** What each line prints. */
   run(image: string, lines: readonly string[]): Promise<string[]>;
 }
@@ -26,7 +26,7 @@ export const qemuPeer: Peer = {
   board: "generic-arm64",
   interface: "virtio",
   addresses: ["41000000", "45000000"],
-  unprinted: /^\t\t\(.*\)\n/gm,
+  ignored: /^\t\t\(.*\)\n/gm,
   async run(image, lines) {
     const uboot = await RealUboot.start({ disks: [image], keepWrites: true });
     try {
@@ -45,14 +45,17 @@ export const sandboxPeer = (program: string): Peer => ({
   board: "sandbox",
   interface: "mmc",
   addresses: ["1000000", "5000000"],
+  // Its log puts the function's name, padded to 20 columns, before each message.
+  ignored: /(?:(?=[ \w]{20}\() *\w+|\w{20,})\(\) /g,
   async run(image, lines) {
     const cwd = dirname(image);
     const tree = `/dts-v1/; / { binman {}; mmc0 { compatible = "sandbox,mmc"; filename = "${image}"; }; };`;
     writeFileSync(join(cwd, "sandbox.dts"), tree);
     sh("dtc -q -o sandbox.dtb sandbox.dts", cwd);
-    const script = ["log format m", ...lines].join("\necho @@@\n");
+    const script = ["true", ...lines].join("\necho @@@\n");
     const options = { cwd, encoding: "latin1", timeout: 60_000 } as const;
-    return spawnSync(program, ["-d", "sandbox.dtb", "-c", script], options).stdout.split("@@@\n").slice(1);
+    const { stdout } = spawnSync(program, ["-d", "sandbox.dtb", "-c", script], options);
+    return stdout.replaceAll("\r", "").split("@@@\n").slice(1);
   },
 });
 
@@ -72,7 +75,7 @@ export async function compareDisk(peer: Peer, image: string, script: readonly st
   ];
   const transcript = (printed: readonly string[]) =>
     lines
-      .map((line, i) => `=> ${line}\n${comparable(printed[i] ?? "(nothing)\n").replace(peer.unprinted ?? "", "")}`)
+      .map((line, i) => `=> ${line}\n${comparable((printed[i] ?? "(nothing)\n").replace(peer.ignored, ""))}`)
       .join("");
 
   const [before, copy] = [readFileSync(image), `${image}.real`];

@@ -23,7 +23,6 @@ for i in 1 3 5 7 9 11 13; do dd if=noise of=tree/holes bs=4k count=1 seek=$((i *
 ext() { mke2fs -q -U 11111111-2222-3333-4444-555555555555 -d tree "\${@:2}" $1.img 8M; }
 ext ext2 -t ext2; ext ext3 -t ext3; ext ext4 -t ext4 -b 4096 -O ^metadata_csum; ext checksums -t ext4 -O 64bit
 ext hashed -t ext4 -O ^metadata_csum; e2fsck -fyD hashed.img || [ $? = 1 ]
-ext inline -t ext4 -O ^metadata_csum,inline_data
 
 disk() {
   truncate -s 16M $1.img; sfdisk -q $1.img

@@ -16,6 +16,14 @@ export const tableDamaged = defineFinding("partition-table-damaged", {
   summary: "A partition table is damaged. U-Boot uses a GPT's backup without saying so.",
   fix: "Check that nothing is written over the first 34 sectors. `gpt repair` rebuilds one copy from the other.",
 });
+export const tableStale = defineFinding("partition-table-stale", {
+  summary: "A GPT was written over an MBR, and U-Boot goes on seeing only the protective partition of type `ee`.",
+  fix: "Reset the board before using the new partitions, or run `part set INTERFACE DEV efi`.",
+});
+export const linkOverwritten = defineFinding("ext-link-overwritten", {
+  summary: "`ext4write` to the name of a symbolic link leaves what U-Boot reads as a file, but Linux as a broken link.",
+  fix: "Write to the link's target, or to a new name and then point the link at it with `ln`.",
+});
 export const fileSystemDamaged = defineFinding("file-system-damaged", {
   summary: "A file system's structures point nowhere, or in a circle.",
   fix: "Run fsck on the partition.",

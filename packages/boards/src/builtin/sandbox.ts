@@ -5,6 +5,8 @@ export const sandbox: BoardDescription = {
   about: "U-Boot's sandbox build, with one of each kind of device",
   architecture: "sandbox",
   ram: [{ base: 0, size: 256 << 20 }],
+  // Its heap is 96 MiB and its stack 16, and `load` refuses to write over either.
+  reserved: 0x749_b000,
   environment: {
     size: 0x2000,
     redundant: true,

@@ -195,7 +195,9 @@ export class Disks {
 
   /** Creates or replaces a file, as `save` does. */
   save({ files }: Mount, path: string, data: ByteSource, offset = 0): boolean {
-    return succeeds(this.host, () => files.write(path, data, offset), `** Unable to write file ${path} **\n`);
+    // U-Boot complains only if fewer bytes were written than asked for.
+    const complaint = data.size > 0 || files.type !== "ext4" ? `** Unable to write file ${path} **\n` : "";
+    return succeeds(this.host, () => files.write(path, data, offset), complaint);
   }
 
   /** What `Volumes.open` gives. */

@@ -35,6 +35,9 @@ function plansOf(disk: Disk): GptPlan[] {
   return plans.length > 0 ? plans : fail("** No valid partitions found **\n");
 }
 
+/** `gpt setenv` and `gpt enumerate` look for a GPT first, whatever kind of table U-Boot believes the disk has. */
+const namedPartitions = (disk: Disk) => disk.gpt()?.partitions() ?? disk.partitions();
+
 function printPlans(shell: Shell, plans: readonly GptPlan[]): void {
   const mebibytes = (sectors: number) => `${Math.floor((sectors * SECTOR) / 2 ** 20)}MiB`;
   plans.forEach(({ start, sectors, name, attributes, uuid, type }, i) => {
@@ -111,23 +114,22 @@ const VERBS: Readonly<Record<string, Verb>> = {
     answer(shell, (disk.gpt() ?? fail()).diskGuid, variable);
   },
   enumerate({ shell, disk }) {
-    disk.scanTable();
-    shell.env.set(
-      "gpt_partition_list",
-      disk
-        .partitions()
-        .map(({ name }) => name)
-        .join(" "),
-    );
+    const names = namedPartitions(disk).map(({ name }) => name);
+    shell.env.set("gpt_partition_list", names.join(" "));
   },
   setenv({ shell, disk }, name = "") {
     const { env } = shell;
-    const { start, sectors, number } = disk.partitionNamed(name) ?? fail();
+    const found = shell.has("partition-name-gaps")
+      ? namedPartitions(disk).find((each) => each.name === name)
+      : disk.partitionNamed(name);
+    const { start, sectors, number } = found ?? fail();
+    const flagged = (disk.gpt()?.partitions() ?? plansOf(disk)).some(
+      (plan) => plan.start === start && plan.attributes & LEGACY_BOOTABLE,
+    );
     env.setHex("gpt_partition_addr", start);
     env.setHex("gpt_partition_size", sectors);
     env.set("gpt_partition_entry", number.toString(shell.has("gpt-extras") ? 16 : 10));
     env.set("gpt_partition_name", name);
-    const flagged = plansOf(disk).some((plan) => plan.start === start && plan.attributes);
     if (shell.has("gpt-extras")) env.set("gpt_partition_bootable", flagged ? "1" : "0");
   },
   read({ shell, disk }, variable) {

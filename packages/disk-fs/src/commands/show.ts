@@ -24,6 +24,7 @@ export function showCommand(disksOf: DisksOf, name: "cat" | "xxd"): Command {
       if (attempt(shell, () => files.size(path)) === undefined)
         return refuse(name === "cat" ? "File does not exist" : "Cannot read file size");
       const contents = attempt(shell, () => files.read(path, 0, 0));
+      if (!contents && name === "cat" && files.type === "fat") return refuse("File does not exist");
       if (!contents?.complete) return refuse(name === "cat" ? "File-read failed" : "Cannot read file");
       let address = 0;
       for (const chunk of chunksOf(contents, CHUNK)) {

@@ -1,5 +1,5 @@
 import { formatSize, readCString } from "@dryboot/bytes";
-import { imagePacked, tableDamaged } from "../findings.ts";
+import { imagePacked, tableDamaged, tableStale } from "../findings.ts";
 import type { BlockDevice, DriverHost } from "../format/device.ts";
 import { GptCopy } from "../format/partitions/gpt.ts";
 import { readMbr, tableKindOf } from "../format/partitions/mbr.ts";
@@ -61,7 +61,13 @@ export abstract class Disk implements BlockDevice {
   /** Looks again at what kind of table the disk has. */
   scanTable(): void {
     const sector = new Uint8Array(SECTOR);
-    this.tableKind = this.read(0, sector) ? tableKindOf(sector) : undefined;
+    const found = this.read(0, sector) ? tableKindOf(sector) : undefined;
+    // U-Boot first tries the kind that it had, and a GPT's protective MBR passes for an MBR.
+    if (found === "gpt" && this.tableKind === "mbr" && this.host.has("partition-kind-sticks")) {
+      this.host.report(tableStale(`${this.name} now has a GPT, but U-Boot still reads it as an MBR`));
+      return;
+    }
+    this.tableKind = found;
     if (this.tableKind) return;
     const start = readCString(sector, 0, 8);
     const container = Object.entries(CONTAINERS).find(([magic]) => start.startsWith(magic))?.[1];

@@ -8,6 +8,7 @@ export type DiskBehaviour =
   | "fat-type-by-size"
   | "disk-error-wording"
   | "fat-dates-and-aliases"
+  | "partition-kind-sticks"
   | "partition-name-gaps"
   | "mmc-trim";
 

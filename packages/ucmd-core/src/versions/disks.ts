@@ -44,6 +44,11 @@ export const diskDifferences = {
     about: "There are `part name` and `part set`, and `part start` takes a partition's UUID.",
     otherwise: "There are neither, and it takes a number or a name.",
   },
+  "partition-kind-sticks": {
+    in: ["2026.07"],
+    about: "A disk that had an MBR is still read as one after a GPT is written to it, until a reset.",
+    otherwise: "Its table is looked at anew.",
+  },
   "gpt-extras": {
     in: ["2026.07"],
     about: "There are `gpt transpose` and `gpt set-bootable`, and `gpt swap` keeps types and boot flags.",

@@ -26,8 +26,8 @@ const BATCH = 1 << 20;
 export interface NewFile {
   readonly kind: "file" | "link" | "directory";
   readonly data: ByteSource;
-  /** The permission bits. */
-  readonly permissions?: number;
+  /** The inode's type and permission bits. */
+  readonly mode?: number;
 }
 
 /** The steps from which a change to files is made, within one transaction. Data is written at once. */
@@ -48,9 +48,9 @@ export class ExtEditor extends Transaction {
   }
 
   /** Fills a new inode. */
-  create(number: number, { kind, data, permissions = kind === "link" ? 0o777 : 0o755 }: NewFile): void {
+  create(number: number, { kind, data, mode = MODES[kind] | (kind === "link" ? 0o777 : 0o755) }: NewFile): void {
     const bytes = encode(INODE, this.inode(number).fill(0), {
-      mode: MODES[kind] | permissions,
+      mode,
       links: kind === "directory" ? 2 : 1,
     });
     if (kind === "link" && data.size < MAP_SIZE)

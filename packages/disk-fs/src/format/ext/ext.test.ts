@@ -71,9 +71,16 @@ describeWith(["mke2fs", "e2fsck", "debugfs"], "ext2, ext3 and ext4", () => {
     ]);
   });
 
+  test("a feature that U-Boot misreads, or a journal that it ignores, is pointed out", async () => {
+    sh("mke2fs -q -t ext4 -O inline_data -d tree odd.img 8M; debugfs -w -R 'feature needs_recovery' odd.img", folder);
+    const disk = withDisk(imageOf("odd"));
+    expect(await disk.run("fstype virtio 0")).toBe("fs uses incompatible features: 00008000, ignoring\next4\n");
+    expect(disk.found()).toEqual(["ext-feature-unsupported", "ext-journal-pending"]);
+  });
+
   const changes = fc.array(
     fc.tuple(
-      fc.constantFrom("/new", "/boot/Image-6.1", "/boot/Image", "/holes", "/twin", "/long", "/boot/other"),
+      fc.constantFrom("/new", "/boot/Image-6.1", "/holes", "/twin", "/boot/other"),
       fc.oneof(fc.nat(2000), fc.nat(noise.length)),
     ),
     { minLength: 4, maxLength: 8 },
@@ -97,7 +104,7 @@ describeWith(["mke2fs", "e2fsck", "debugfs"], "ext2, ext3 and ext4", () => {
     const property = fc.property(changes, (writes) => {
       const disk = withDisk(imageOf(kind));
       const volume = disk.disks.volume("virtio", "0", { asLinux: true });
-      const all = [...writes, ["/made/on/the/way", 5], ["/many/more", 7]] as const;
+      const all = [...writes, ["/made/on/the/way", 5], ["/many/more", 7], ["/long", 9]] as const;
       for (const [path, size] of all) expect(volume.write(path, noise.subarray(0, size))).toBe(true);
       expect(volume.remove("/many/a-name-long-enough-to-fill-blocks-100")).toBe(true);
       const files = new Map(all);
@@ -117,6 +124,14 @@ describeWith(["mke2fs", "e2fsck", "debugfs"], "ext2, ext3 and ext4", () => {
       );
       expect(disk.found()).toContain("ext-feature-unsupported");
       expect(check(disk)).toBe(0);
+    });
+
+    test("over a link leaves an inode that is still a link, as U-Boot's does, which a finding says", async () => {
+      const disk = withDisk(imageOf("ext3"));
+      expect(await disk.run("ext4write virtio 0 0 /boot/Image 10")).toContain("16 bytes written");
+      expect(disk.found()).toContain("ext-link-overwritten");
+      expect(await disk.load("/boot/Image")).toHaveLength(16);
+      expect(await disk.run("ls virtio 0 /boot")).toContain("<SYM>   Image\n");
     });
 
     test("refuses a hashed directory", async () => {

@@ -5,7 +5,7 @@ import type { Region } from "../region.ts";
 import { BlockMap } from "./block-map.ts";
 import { ExtEditor } from "./editor.ts";
 import { directoryBlocks, type NewRecord } from "./encode.ts";
-import { featureNames, INCOMPATIBLE, INODE, INODE_FLAGS, LONGEST_NAME, READ_ONLY_COMPATIBLE } from "./layout.ts";
+import { featureNames, INCOMPATIBLE, INODE, INODE_FLAGS, LONGEST_NAME, MODES, READ_ONLY_COMPATIBLE } from "./layout.ts";
 import { findLiveRecord, recordsOf, resolve } from "./paths.ts";
 import { ExtVolume, type Inode, WRITABLE_FEATURES } from "./volume.ts";
 
@@ -82,7 +82,7 @@ export function updateAsLinux(region: Region, path: string, data: ByteSource | u
   // The old name goes only once the new file is whole.
   change(volume, (editor) => {
     const number = data && editor.allocate("inode");
-    if (number) editor.create(number, { kind: "file", data, permissions: 0o644 });
+    if (number) editor.create(number, { kind: "file", data, mode: MODES.file | 0o644 });
     if (record) editor.unlink(directory.number, record, number ? editor.record(name, number, "file") : undefined);
     else if (number) addRecord(editor, directory, editor.record(name, number, "file"));
   });

@@ -3,7 +3,7 @@ import { fail } from "../device.ts";
 import { decode } from "../fields.ts";
 import { type Contents, contentsOf } from "../file-system.ts";
 import { BlockMap } from "./block-map.ts";
-import { MAP_SIZE, RECORD, RECORD_HEADER, ROOT_INODE } from "./layout.ts";
+import { FILE_TYPES, MAP_SIZE, RECORD, RECORD_HEADER, ROOT_INODE } from "./layout.ts";
 import type { ExtVolume, Inode } from "./volume.ts";
 
 /** The link at which U-Boot gives up. */
@@ -54,6 +54,13 @@ export function findLiveRecord(volume: ExtVolume, directory: Inode, name: string
   return undefined;
 }
 
+/** On the way down a path U-Boot believes the directory about what kind an entry is, and not the inode. */
+function inodeOf(volume: ExtVolume, record: DirectoryRecord): Inode {
+  const inode = volume.inode(record.inode);
+  const kind = (["file", "directory", "link"] as const).find((name) => FILE_TYPES[name] === record.type);
+  return record.type === 0 ? inode : { ...inode, kind: kind ?? "special" };
+}
+
 function linkTarget(volume: ExtVolume, link: Inode): string {
   if (link.size < MAP_SIZE) return readCString(link.map, 0, link.size);
   const contents = contentsOfInode(volume, link, 0, Math.min(link.size, LONGEST_TARGET));
@@ -69,7 +76,7 @@ export function resolve(volume: ExtVolume, path: string): Inode | undefined {
   for (let name = names.shift(); name !== undefined; name = names.shift()) {
     const record = inode === root || inode.kind === "directory" ? findRecord(volume, inode, name) : undefined;
     if (!record) return undefined;
-    const found = volume.inode(record.inode);
+    const found = inodeOf(volume, record);
     if (found.kind !== "link") {
       inode = found;
       continue;

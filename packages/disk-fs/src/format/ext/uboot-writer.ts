@@ -1,5 +1,5 @@
 import { hex } from "@dryboot/bytes";
-import { extUnsupported } from "../../findings.ts";
+import { extUnsupported, linkOverwritten } from "../../findings.ts";
 import { SECTOR } from "../../model/medium.ts";
 import { fail, succeeds } from "../device.ts";
 import { encode, getLe, setLe } from "../fields.ts";
@@ -121,13 +121,13 @@ export function writeAsUboot(region: Region, path: string, file: NewFile): void 
   checkFeatures(volume);
   const names = path.split("/").filter(Boolean);
   const name = names.pop() ?? "";
-  let permissions: number | undefined;
+  let mode: number | undefined;
 
   const write = (editor: ExtEditor, commit: () => void) => {
     const inline = file.kind === "link" && file.data.size < MAP_SIZE;
     if (!inline && editor.countFree("block") * volume.blockSize < file.data.size)
       fail("Not enough space on partition !!!\n");
-    editor.create(addRecord(editor, parentOf(volume, names), name, file.kind), { ...file, permissions });
+    editor.create(addRecord(editor, parentOf(volume, names), name, file.kind), { ...file, mode });
     commit();
   };
   let replaced = false;
@@ -141,7 +141,10 @@ export function writeAsUboot(region: Region, path: string, file: NewFile): void 
     if (directory.flags & INODE_FLAGS.hashed) fail("hash tree directory\n");
     if (!record) return write(editor, commit);
     host.print("file found, deleting\n");
-    if (old?.kind === "file" && file.kind === "file" && host.has("ext-write-checks")) permissions = old.mode & 0o7777;
+    // The old mode is kept whole, type and all.
+    if (file.kind === "file" && host.has("ext-write-checks")) mode = old?.mode;
+    if (mode && old?.kind === "link")
+      host.report(linkOverwritten(`${region.name} ${path} was a link, and to Linux is now a broken one`));
     editor.unlink(directory.number, record);
     commit();
     replaced = true;

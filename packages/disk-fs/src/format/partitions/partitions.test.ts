@@ -100,6 +100,11 @@ name=modules,size=100M,id=0x83;name=ramdisk,size=8M,id=0x83`;
       expect(await disk.run("part number virtio 0 root; part list virtio 0 -bootable v; echo $v")).toBe("0x3\n1\n");
     });
 
+    test("`gpt enumerate` and `gpt setenv` put the table in variables", async () => {
+      const script = "gpt enumerate virtio 0; gpt setenv virtio 0 root; echo $gpt_partition_list $gpt_partition_addr";
+      expect(await withDisk(gpt).run(script)).toBe("success!\nsuccess!\nboot root 30\n");
+    });
+
     test("what `gpt write` and `gpt swap` leave passes sgdisk", async () => {
       const disk = withDisk(blank(8 * MIB));
       await disk.run('gpt write virtio 0 "name=a,start=1M,size=2M,type=linux;name=b,size=-"; gpt swap virtio 0 a b');
@@ -125,6 +130,14 @@ name=modules,size=100M,id=0x83;name=ramdisk,size=8M,id=0x83`;
       expect(disk.session.findings[0]?.message).toBe(
         "Rewriting the GPT of virtio 0 also renumbers its partitions, and clears their attributes",
       );
+    });
+
+    test("written over an MBR, it is not seen until U-Boot is told, which a finding says", async () => {
+      const disk = withDisk(mbr);
+      await disk.run("gpt write virtio 0 name=a,size=4K");
+      expect(disk.found()).toEqual(["partition-table-stale"]);
+      expect(await disk.run("part number virtio 0 a; echo $?")).toBe("1\n");
+      expect(await disk.run("part set virtio 0 efi; part number virtio 0 a")).toMatch(/\n0x1\n$/);
     });
 
     test("a header that claims four billion entries is passed over", async () => {
