@@ -5,7 +5,7 @@ const floors = [
   ["mpc824x", "ppc440", "armada"],
   ["i2c-mpc8240", "dma-mpc8240", "epic", "uart-16550", "cpu-603e"],
   ["nand-mtd", "nor-flash", "mmc"],
-  ["disk-fs"],
+  ["disk-fs", "uefi"],
   ["boot-image", "file-transfer"],
   ["ramoops-pstore", "ftrace-proftool"],
   ["board-io", "platform-firmware"],

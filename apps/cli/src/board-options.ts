@@ -25,6 +25,7 @@ export type BoardFlags = NetworkFlags & { readonly [Kind in keyof typeof MEDIA_O
   readonly state?: string;
   readonly maxSteps?: number;
   readonly traceBus?: boolean;
+  readonly qfw?: readonly string[];
   readonly eeprom?: readonly string[];
   readonly vcd?: string;
   readonly traceMap?: string;
@@ -49,6 +50,7 @@ export function withBoardOptions(command: Command): Command {
     command.addOption(new Option(`--${kind} <[n=]image>`, about).argParser(collect));
   command
     .option("--eeprom <[bus:]chip=image>", "an I2C EEPROM's contents, such as 57=vpd.bin", collect)
+    .option("--qfw <kernel|initrd=file>", "what QEMU's -kernel or -initrd would give", collect)
     .option("--host <dir>", "the folder behind hostfs")
     .option("--tftp <dir>", "the folder behind the TFTP server")
     .option("--env <file>", "variables to set: name=value lines, or an environment image", collect)

@@ -41,6 +41,11 @@ function mediaOf(flags: BoardFlags): Record<string, Medium> {
     if (chip === undefined) throw new InputError(`--eeprom ${given}: expected CHIP=IMAGE, such as 57=vpd.bin`);
     media[`eeprom${Number(bus)}-${chip.toLowerCase().padStart(2, "0")}`] = openMedium(path);
   }
+  for (const given of flags.qfw ?? []) {
+    const [, item, path = ""] = /^(kernel|initrd)=(.+)$/s.exec(given) ?? [];
+    if (item === undefined) throw new InputError(`--qfw ${given}: expected kernel=FILE or initrd=FILE`);
+    media[`qfw-${item}`] = openMedium(path);
+  }
   return media;
 }
 

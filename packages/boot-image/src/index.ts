@@ -1,3 +1,4 @@
+export { type E820Range, encodeE820, pcMemoryMap } from "./format/boot-params.ts";
 export { Fit, type FitImage } from "./format/fit.ts";
 export { encodeKernelImage } from "./format/kernel-headers.ts";
 export {

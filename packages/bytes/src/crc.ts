@@ -13,3 +13,6 @@ export function crc16Ccitt(bytes: Uint8Array, previous = 0): number {
   }
   return crc;
 }
+
+/** The byte that makes these add up to zero, as ACPI and SMBIOS want. It is 0 for bytes that hold their checksum. */
+export const checksum8 = (bytes: Uint8Array): number => -bytes.reduce((sum, byte) => sum + byte, 0) & 0xff;

@@ -1,5 +1,6 @@
-export { crc16Ccitt, crc32 } from "./crc.ts";
+export { checksum8, crc16Ccitt, crc32 } from "./crc.ts";
 export { InputError, type Place } from "./errors.ts";
+export { decodeFields, encodeFields, type FieldLayout, getLe, leBytes, setLe } from "./fields.ts";
 export { formatSize, type HexDumpOptions, hex, hexDump, hexOfBytes, parseSize } from "./format.ts";
 export {
   alignDown,
@@ -27,3 +28,4 @@ export {
 } from "./source.ts";
 export { decodeUtf8, encodeUtf8, fromByteString, printable, readCString, toByteString } from "./text.ts";
 export { decodeTextFile, type TextEncoding, type TextFile } from "./text-file.ts";
+export { formatUuid, guidBytes, isUuid, readGuid } from "./uuid.ts";

@@ -20,6 +20,7 @@ export class Memory {
   readonly #loads = new Map<number, Load>();
   readonly #order = new WeakMap<Load, number>();
   #loadCount = 0;
+  #program: Load | undefined;
 
   constructor(bus: Bus, host: MemoryHost) {
     this.bus = bus;
@@ -85,6 +86,20 @@ export class Memory {
       this.bus.writeBytes(address + offset, chunk, load);
       offset += chunk.length;
     }
+  }
+
+  /** As `load`, for a whole file from a disk or a network. U-Boot remembers the last such file that is an EFI program. */
+  loadFile(address: number, data: Uint8Array | ByteSource, source: string): void {
+    this.load(address, data, source);
+    const [size, known] = [data instanceof Uint8Array ? data.length : data.size, this.#program];
+    if (known && address + size >= known.address && known.address + known.size >= address) this.#program = undefined;
+    if (size >= 64 && this.bus.spans(address, 1)[0]?.load && this.readString(address, 2) === "MZ")
+      this.#program = this.loadAt(address);
+  }
+
+  /** The file that `bootefi` can start without being told its size. */
+  get program(): Load | undefined {
+    return this.#program;
   }
 
   /** Moves bytes as `memmove` does. The copy takes the source of the original, unless given one. */

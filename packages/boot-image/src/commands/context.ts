@@ -30,6 +30,8 @@ export interface ImageContext {
   workingTree?: number;
   /** The address of U-Boot's own tree. */
   controlTree?: number;
+  /** The address of the RSDP, on a board that has ACPI tables. */
+  acpiRoot?: number;
 }
 
 /** Whether the environment leaves checksums on, as it does unless `verify` starts with something other than a yes. */

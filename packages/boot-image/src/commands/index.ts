@@ -9,7 +9,10 @@ import { inspectCommands } from "./inspect.ts";
 import { sysbootCommand } from "./menu/sysboot.ts";
 import { sourceCommand } from "./source.ts";
 import { unzipCommands } from "./unzip.ts";
+import { zbootCommand } from "./zboot/index.ts";
 
+export { FreeMemory } from "./boot/free-memory.ts";
+export { fixTreeCopy } from "./boot/tree-copy.ts";
 export type { BootConfig, ImageContext } from "./context.ts";
 export { describeFit, describeLegacy } from "./describe.ts";
 export { growAndApply } from "./fdt/grow-and-apply.ts";
@@ -34,6 +37,7 @@ export function imageCommands(options: ImageCommandOptions): Command[] {
     ...unzipCommands,
     bootmCommand(context),
     ...platformFor(architecture).commands.map((name) => bareKernelCommands[name](context)),
+    ...(architecture === "x86" ? [zbootCommand(context)] : []),
     goCommand(context),
     sysbootCommand(context, volumes),
     bootflowCommand(context, volumes),

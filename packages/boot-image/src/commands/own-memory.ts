@@ -8,8 +8,8 @@ function ownMemory({ board }: Shell): { address: number; size: number } {
 }
 
 /** Where U-Boot keeps one thing of each kind that it would take from its heap. */
-export function heapAddress(shell: Shell, use: "control tree" | "script" | "tree" | "image"): number {
+export function heapAddress(shell: Shell, use: "control tree" | "script" | "tree" | "firmware" | "image"): number {
   const { address, size } = ownMemory(shell);
-  const sixteenths = { "control tree": 1, script: 2, tree: 3, image: 8 }[use];
+  const sixteenths = { "control tree": 1, script: 2, tree: 3, firmware: 7, image: 8 }[use];
   return alignDown(address + (size / 16) * sixteenths, 0x1000);
 }

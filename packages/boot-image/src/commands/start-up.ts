@@ -5,6 +5,8 @@ import { encodeTree } from "../format/tree/encode.ts";
 import { encodeCells } from "../format/tree/values.ts";
 import { heapAddress } from "./own-memory.ts";
 
+export { heapAddress };
+
 /** Puts a small tree that describes the board in U-Boot's own RAM, and returns its address. Firmware may leave a copy. */
 export function placeControlTree(shell: Shell, model: string, compatible: readonly string[], copyAt?: number): number {
   const { banks } = shell.board;

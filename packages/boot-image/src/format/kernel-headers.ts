@@ -49,11 +49,9 @@ export function readZImageHeader(kernel: ByteSource): ZImageHeader | undefined {
 export function readX86Header(kernel: ByteSource) {
   const field = fieldsOf(kernel);
   return {
-    bootFlag: field(0x1fe, 2),
     modern: field(0x202) === 0x53726448,
     setupSize: 512 * ((field(0x1f1, 1) || 4) + 1),
     systemSize: 16 * field(0x1f4),
-    versionOffset: field(0x20e, 2) && field(0x20e, 2) + 0x200,
   };
 }
 

@@ -46,7 +46,7 @@ function loadFile(shell: Shell, disks: Disks, mount: Mount, { path, address, off
   const epilogue =
     files.type === "fat" && !shell.has("disk-error-wording") ? `** Unable to read file ${path} **\n` : "";
   const contents = attempt(shell, () => files.read(path, offset, length)) ?? fail(epilogue);
-  shell.memory.load(address, contents, `${name} ${path}`);
+  shell.memory.loadFile(address, contents, `${name} ${path}`);
   return contents.complete ? contents.size : fail(epilogue);
 }
 

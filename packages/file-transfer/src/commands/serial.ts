@@ -51,7 +51,7 @@ async function download(shell: Shell, protocol: Protocol, address: number, baud:
     },
   }).finally(() => shell.terminal.setBinary?.(false));
   const name = fileName ?? "the file";
-  if (pieces.length > 0) shell.memory.load(address, concatBytes(pieces), `${protocol} ${fileName ?? "transfer"}`);
+  if (pieces.length > 0) shell.memory.loadFile(address, concatBytes(pieces), `${protocol} ${fileName ?? "transfer"}`);
   if (fault === "no-room") {
     // U-Boot makes no check here, and writes on until it has destroyed itself or hit a bad address.
     shell.report(tooLarge(`${name} does not fit the ${formatSize(room)} of RAM that are free at 0x${hex(address)}`));

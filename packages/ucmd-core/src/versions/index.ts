@@ -3,6 +3,7 @@ import { diagnosticDifferences } from "./diagnostics.ts";
 import { diskDifferences } from "./disks.ts";
 import { flashDifferences } from "./flash.ts";
 import { imageDifferences } from "./images.ts";
+import { platformDifferences } from "./platform.ts";
 import { shellDifferences } from "./shell.ts";
 import { transferDifferences } from "./transfers.ts";
 
@@ -26,6 +27,7 @@ export const versionDifferences = {
   ...diagnosticDifferences,
   ...transferDifferences,
   ...boardIoDifferences,
+  ...platformDifferences,
 } as const satisfies Record<string, Difference>;
 
 export type Behaviour = keyof typeof versionDifferences;

@@ -15,6 +15,15 @@ function workingTree({ parts: { images } }: Wiring): io.WorkingTree {
   };
 }
 
+function firmwareMenu({ parts: { efi } }: Wiring): io.FirmwareMenu | undefined {
+  return (
+    efi && {
+      bootNext: async (shell) => (await efi()).bootNext(shell),
+      entries: async (shell) => (await efi()).entries(shell),
+    }
+  );
+}
+
 function bankOf({ banks }: Panel, controller: string, name: string | undefined) {
   const bank = banks.find((candidate) => candidate.name === name);
   if (bank || name === undefined) return bank;
@@ -38,10 +47,10 @@ export function assemble(wiring: Wiring) {
       for (const driver of watchdogDrivers(shell)) driver.autostart();
     },
     runButtonCommands: (shell: Shell) => io.runButtonCommands(shell, panel.buttons),
-    showMenu: (shell: Shell, seconds: number) => io.showBootMenu(shell, seconds),
+    showMenu: (shell: Shell, seconds: number) => io.showBootMenu(shell, seconds, firmwareMenu(wiring)),
     commands: (): Command[] =>
       [
-        io.bootmenuCommand(),
+        io.bootmenuCommand(firmwareMenu(wiring)),
         io.conitrace,
         ...io.exceptionCommands(info.architecture),
         gpio && io.gpioCommand(panel.banks),

@@ -15,4 +15,6 @@ export const additions: Readonly<Record<string, Partial<BoardDescription>>> = {
   sandbox: { ...others, mmc: [{ type: "sd", manufacturer: 0, product: "", simulated: true }] },
   "generic-arm64": generic,
   "generic-arm": generic,
+  "generic-riscv64": generic,
+  "generic-x86": generic,
 };

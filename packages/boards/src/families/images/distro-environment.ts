@@ -16,6 +16,9 @@ const when = (condition: string, ...steps: string[]) => `if ${condition}; then $
 const each = (name: string, list: string, ...steps: string[]) =>
   `for ${name} in \${${list}}; do ${steps.join("; ")}; done`;
 const present = (path: string) => `test -e ${PARTITION} ${path}`;
+/** Gives a command the tree at `$fdt_addr_r`, if one is there. */
+const withTree = (command: string, otherwise: string) =>
+  `if fdt addr -q \${fdt_addr_r}; then ${command} \${fdt_addr_r}; else ${command}${otherwise}; fi`;
 
 /** The variables of distribution boot. Their names, and what they print, are what distributions' scripts rely on. */
 export function distroEnvironment(efiProgram: string): Record<string, string> {
@@ -68,25 +71,25 @@ export function distroEnvironment(efiProgram: string): Record<string, string> {
       ),
     ),
     boot_a_script: `load ${PARTITION} \${scriptaddr} \${prefix}\${script}; source \${scriptaddr}`,
-    scan_dev_for_efi: when(
-      present(efiProgram),
-      `echo Found EFI removable media binary ${efiProgram}`,
-      "run boot_efi_binary",
-      "echo EFI LOAD FAILED: continuing...",
-    ),
-    boot_efi_binary: [
-      "efi_tree=${fdtcontroladdr}",
+    scan_dev_for_efi: [
+      "setenv efi_fdtfile ${fdtfile}",
       each(
         "prefix",
         "efi_dtb_prefixes",
-        when(
-          `test -n "\${fdtfile}" && ${present("${prefix}${fdtfile}")}`,
-          `load ${PARTITION} \${fdt_addr_r} \${prefix}\${fdtfile}`,
-          "efi_tree=${fdt_addr_r}",
-        ),
+        when(`test -n "\${efi_fdtfile}" && ${present("${prefix}${efi_fdtfile}")}`, "run load_efi_dtb"),
       ),
-      `load ${PARTITION} \${kernel_addr_r} ${efiProgram} && bootefi \${kernel_addr_r} \${efi_tree}`,
+      "run boot_efi_bootmgr",
+      when(
+        present(efiProgram),
+        `echo Found EFI removable media binary ${efiProgram}`,
+        "run boot_efi_binary",
+        "echo EFI LOAD FAILED: continuing...",
+      ),
+      "setenv efi_fdtfile",
     ].join("; "),
+    load_efi_dtb: `load ${PARTITION} \${fdt_addr_r} \${prefix}\${efi_fdtfile}`,
+    boot_efi_bootmgr: withTree("bootefi bootmgr", ""),
+    boot_efi_binary: `load ${PARTITION} \${kernel_addr_r} ${efiProgram}; ${withTree("bootefi ${kernel_addr_r}", " ${fdtcontroladdr}")}`,
     efi_dtb_prefixes: "/ /dtb/ /dtb/current/",
   };
 }

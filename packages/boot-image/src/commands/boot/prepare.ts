@@ -1,11 +1,10 @@
-import { hex } from "@dryboot/bytes";
 import { parseDecimal } from "@dryboot/ucmd-core";
-import { readX86Header } from "../../format/kernel-headers.ts";
 import { worded } from "../context.ts";
 import { expandVariables } from "../expand.ts";
 import { treeAt } from "../ram.ts";
 import { adding, onTree, refuse } from "../refusal.ts";
 import { fixChosen, fixEthernet, fixInitrd, fixMemory, fixRoot, resizeTree } from "../tree-fixups.ts";
+import { checkX86Kernel, initrdLine, x86CommandLine } from "../zboot/image.ts";
 import { endOf } from "./free-memory.ts";
 import { isSandbox, platformOf } from "./platforms.ts";
 import { relocateTree } from "./relocate.ts";
@@ -14,7 +13,7 @@ import type { Boot, Kernel } from "./state.ts";
 /** What older versions add to the tree's size for the initrd's properties. */
 const INITRD_ROOM = 0x80;
 
-async function fixTree(boot: Boot, address: number): Promise<void> {
+export async function fixTree(boot: Boot, address: number): Promise<void> {
   const { shell, context, configuration } = boot;
   const { fixesMemory, boardFixup } = platformOf(shell);
   const tree = treeAt(shell, address);
@@ -46,26 +45,10 @@ async function fixTree(boot: Boot, address: number): Promise<void> {
 }
 
 /** Checks a bzImage and says what U-Boot would do with it. The boot parameters themselves are not built. */
-function prepareX86({ shell, initrd }: Boot, kernel: Kernel): void {
-  const { bootFlag, setupSize, versionOffset } = readX86Header(shell.memory.source(kernel.address));
-  if (bootFlag !== 0xaa55) {
-    const line = `Error: Invalid Boot Flag (found 0x${hex(bootFlag, 4)}, expected 0xaa55)\n`;
-    refuse(`${line}## Kernel loading failed ...\nsubcommand failed (err=1)\n`, { why: "its kernel is not a bzImage" });
-  }
-  const version =
-    versionOffset > 0 && setupSize >= 16 * 512 && shell.memory.readString(kernel.address + versionOffset, 512);
-  const lines = [
-    "Valid Boot Flag",
-    "Magic signature found",
-    version ? `Linux kernel version ${version}` : "Setup Sectors < 15 - Cannot print kernel version",
-    `Building boot_params at ${worded(shell, "90000", "0x00090000")}`,
-    `Loading bzImage at address 100000 (${kernel.size - setupSize} bytes)`,
-    "Setup at 0x090000",
-    initrd &&
-      `Initial RAM disk at linear address ${hex(initrd.address)}, size ${hex(initrd.size)} (${initrd.size} bytes)`,
-    `Kernel command line: "${shell.env.get("bootargs") ?? ""}"`,
-  ];
-  shell.print(`${lines.filter(Boolean).join("\n")}\n`);
+async function prepareX86({ shell, initrd }: Boot, kernel: Kernel): Promise<void> {
+  await adding("subcommand failed (err=1)\n", () => checkX86Kernel(shell, kernel.address, kernel.size));
+  shell.print(`Setup at 0x090000\n${initrd ? initrdLine(shell, initrd.address, initrd.size) : ""}`);
+  shell.print(`Kernel command line: "${x86CommandLine(shell)}"\n`);
 }
 
 /** `bootm prep`: moves the tree and tells it of the command line, the RAM and the initrd. */
@@ -84,5 +67,5 @@ export async function prepareLinux(boot: Boot, kernel: Kernel): Promise<void> {
     if (tree) await adding(" - must RESET the board to recover.\n\n", () => fixTree(boot, tree.address));
   };
   await adding(fatal?.badTree ?? "subcommand failed (err=1)\n", setUp, { outcome: fatal?.outcome });
-  if (shell.board.architecture === "x86") prepareX86(boot, kernel);
+  if (shell.board.architecture === "x86") await prepareX86(boot, kernel);
 }

@@ -65,6 +65,8 @@ export class LabelBoot {
       await shell.call([command, kernelSpec, ...others]);
       return;
     }
+    if (await shell.commands.find("zboot"))
+      await shell.call(["zboot", kernelSpec, "0", ...(initrdSpec?.split(":") ?? [])]);
   }
 
   async #load(path: string, variable: string): Promise<number | undefined> {

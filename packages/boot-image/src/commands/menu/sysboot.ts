@@ -15,7 +15,7 @@ import { requireVariable } from "./label.ts";
 /** Loads a file from a disk, and returns its size. */
 export function loadFrom(shell: Shell, volume: Volume, path: string, address: number): number | undefined {
   const file = volume.open(path);
-  if (file) shell.memory.load(address, file, file.name ?? path);
+  if (file) shell.memory.loadFile(address, file, file.name ?? path);
   return file?.size;
 }
 

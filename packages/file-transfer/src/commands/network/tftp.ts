@@ -145,7 +145,7 @@ export async function transfer(adapter: Adapter, job: Job): Promise<Attempt> {
   } finally {
     channel.close();
     // What came before a failure stays in RAM.
-    if (!save && size > 0) shell.memory.load(shell.loadAddress, concatBytes(blocks), `tftp ${fileName}`);
+    if (!save && size > 0) shell.memory.loadFile(shell.loadAddress, concatBytes(blocks), `tftp ${fileName}`);
   }
 
   progress.finish(size, adapter.options.tftpSize ?? false);
