@@ -122,6 +122,9 @@ importers:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../../packages/ucmd-core
+      '@dryboot/uefi':
+        specifier: workspace:^
+        version: link:../../packages/uefi
       commander:
         specifier: ^14.0.0
         version: 14.0.3
@@ -335,6 +338,9 @@ importers:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
+      '@dryboot/uefi':
+        specifier: workspace:^
+        version: link:../uefi
       yaml:
         specifier: ^2.9.1
         version: 2.9.1
@@ -579,6 +585,9 @@ importers:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
+      '@noble/ciphers':
+        specifier: ^2.5.0
+        version: 2.5.0
 
   packages/ppc440:
     dependencies:
@@ -639,6 +648,21 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+
+  packages/uefi:
+    dependencies:
+      '@dryboot/boot-image':
+        specifier: workspace:^
+        version: link:../boot-image
+      '@dryboot/bytes':
+        specifier: workspace:^
+        version: link:../bytes
+      '@dryboot/register-bus':
+        specifier: workspace:^
+        version: link:../register-bus
+      '@dryboot/ucmd-core':
+        specifier: workspace:^
+        version: link:../ucmd-core
 
   packages/wasm-emit: {}
 
@@ -716,6 +740,9 @@ importers:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../packages/ucmd-core
+      '@dryboot/uefi':
+        specifier: workspace:^
+        version: link:../packages/uefi
       '@dryboot/wasm-emit':
         specifier: workspace:^
         version: link:../packages/wasm-emit
@@ -1235,6 +1262,10 @@ packages:
 
   '@marijn/find-cluster-break@1.0.4':
     resolution: {integrity: sha512-Wy0V7+SGUjnF9/TkiM1hKVDPj7jKXduPNboMVtHTA8dySMURWqfg/JZ9E2Sq8JgSJmkl7k7Qe9FLeMSrSraWmQ==}
+
+  '@noble/ciphers@2.5.0':
+    resolution: {integrity: sha512-8GB6VZwFrAex77/Mu3UBHhoTKxod8lc0yXxoGyhhyp9uXDLBVE4LoIQCJyOcQInmU7s7GcT0jqa3Vm7aTu7Xww==}
+    engines: {node: '>= 20.19.0'}
 
   '@noble/hashes@2.5.1':
     resolution: {integrity: sha512-mhnBGOEFngMqupzVZ3fN0kiDrb5SMM9mXnG3FE4FlUSR+wRlaUr1P5GGvTc7aaiZfW5ZtDwPMILuy7IyNpIE4g==}
@@ -3103,6 +3134,8 @@ snapshots:
       read-yaml-file: 1.1.0
 
   '@marijn/find-cluster-break@1.0.4': {}
+
+  '@noble/ciphers@2.5.0': {}
 
   '@noble/hashes@2.5.1': {}
 

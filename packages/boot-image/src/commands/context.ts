@@ -32,6 +32,8 @@ export interface ImageContext {
   controlTree?: number;
   /** The address of the RSDP, on a board that has ACPI tables. */
   acpiRoot?: number;
+  /** Starts the EFI loader, and says whether it has a BootOrder. With one, `bootflow` tries the boot manager first. */
+  hasBootOrder?(shell: Shell): Promise<boolean>;
 }
 
 /** Whether the environment leaves checksums on, as it does unless `verify` starts with something other than a yes. */

@@ -20,7 +20,7 @@ export const aes = (key: Uint8Array, iv: Uint8Array = new Uint8Array(16)) => cbc
 /** The three bytes by which a key can be checked without being shown. */
 export const checkValue = (key: Uint8Array): Uint8Array => aes(key).encrypt(new Uint8Array(16).fill(1)).subarray(0, 3);
 
-const mac = (key: Uint8Array, ...parts: readonly Uint8Array[]) => cmac.create(key).update(concatBytes(parts)).digest();
+const mac = (key: Uint8Array, ...parts: readonly Uint8Array[]) => cmac(concatBytes(parts), key);
 
 /** NIST SP 800-108 in counter mode, for at most one block. */
 export function derive(key: Uint8Array, constant: number, bits: number, context: Uint8Array): Uint8Array {

@@ -1,8 +1,9 @@
 export const platformDifferences = {
   "efi-media-options": {
     in: ["2026.07"],
-    about: "The EFI boot manager makes a boot option for each disk, and looks for `$fdtfile` beside the program.",
-    otherwise: "It tries only the options that were set, with the tree that it is given.",
+    about:
+      "The EFI boot manager has an option for each disk, finds `$fdtfile` by itself, and goes first in `bootflow scan`.",
+    otherwise: "It tries only the options that were set, with the tree that it is given, and `bootflow` never runs it.",
   },
   "efi-initrd-argument": {
     in: ["2026.07"],

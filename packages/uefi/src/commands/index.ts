@@ -13,6 +13,7 @@ export type { EfiDisk, EfiMachine, EfiPartition } from "./machine.ts";
 export interface EfiLoader {
   /** `bootefi` and `efidebug`. */
   readonly commands: readonly Command[];
+  hasBootOrder(shell: Shell): Promise<boolean>;
   /** Boots BootNext, if it is set. */
   bootNext(shell: Shell): Promise<void>;
   /** The active options of BootOrder, for a menu. */
@@ -28,6 +29,7 @@ export function efiLoader(machine: EfiMachine): EfiLoader {
   const bootManager = (shell: Shell) => shell.call(["bootefi", "bootmgr"]);
   return {
     commands: [bootefiCommand(firmwareOf), efidebugCommand(firmwareOf)],
+    hasBootOrder: async (shell) => (await firmwareOf(shell)).variables.get("BootOrder") !== undefined,
     async bootNext(shell) {
       if ((await firmwareOf(shell)).variables.get("BootNext")) await bootManager(shell);
     },

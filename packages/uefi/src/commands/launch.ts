@@ -85,8 +85,8 @@ export class Launch {
       shell.print(`${worded(shell, "", "WARNING: ")}Can't have ACPI table and device tree - ignoring DT.\n`);
     if (acpi && !shell.has("newer-efi-messages")) return true;
     const named = shell.env.get("fdt_addr") ?? shell.env.get("fdtcontroladdr");
-    if (given === undefined && named === undefined) return this.#refuseTree("need device tree");
-    const from = given ?? shell.parseAddress(named);
+    const from = given ?? (named === undefined ? machine.ownTree?.(shell) : shell.parseAddress(named));
+    if (from === undefined) return this.#refuseTree("need device tree");
     if (given === undefined && from === 0) return this.#refuseTree("invalid $fdt_addr or $fdtcontroladdr");
     imageAt(shell, from, "the device tree");
     const tree = treeAt(shell, from);

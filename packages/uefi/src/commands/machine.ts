@@ -24,6 +24,8 @@ export interface EfiDisk {
 /** What the EFI loader needs of the rest of the board. */
 export interface EfiMachine {
   readonly images: ImageContext;
+  /** U-Boot's own tree, on a board that leaves `$fdtcontroladdr` unset. */
+  ownTree?(shell: Shell): number | undefined;
   /** The disks that U-Boot knows of now. */
   disks(shell: Shell): Promise<readonly EfiDisk[]>;
 }

@@ -1,3 +1,4 @@
+import { placeControlTree } from "@dryboot/boot-image/start-up";
 import { hex } from "@dryboot/bytes";
 import type { Disks } from "@dryboot/disk-fs/commands";
 import { type EfiDisk, type EfiLoader, efiLoader } from "@dryboot/uefi/commands";
@@ -23,9 +24,11 @@ function efiDisks(disks: Disks): EfiDisk[] {
   });
 }
 
-export function assembleEfi({ parts }: Wiring): EfiLoader {
+export function assembleEfi({ parts, info }: Wiring): EfiLoader {
   return efiLoader({
     images: parts.images ?? { config: {}, treeFixups: [], beforeHandoff: [] },
+    // The sandbox always has a tree. It is made only now, so that its RAM is empty until a script fills it.
+    ownTree: info.architecture === "sandbox" ? (shell) => placeControlTree(shell, "sandbox", ["sandbox"]) : undefined,
     async disks(shell) {
       const disks = await parts.disks?.(shell);
       return disks?.unobserved(() => efiDisks(disks)) ?? [];

@@ -17,6 +17,7 @@ export const family: Family = {
     if (efi) {
       const loader = once(async () => (await import("./efi.ts")).assembleEfi(wiring));
       parts.efi = loader;
+      if (parts.images) parts.images.hasBootOrder = async (shell) => (await loader()).hasBootOrder(shell);
       wiring.addCommands(async () => (await loader()).commands);
     }
     if (acpi || coreboot || fwCfg) {

@@ -27,16 +27,25 @@ bootflow select [n | name]    choose one
 bootflow info [-d]            describe the chosen one; -d adds its file
 bootflow boot                 boot the chosen one`;
 
-function row(flow: Bootflow, index: number): string {
+/** The EFI boot manager is a method with no disk of its own. */
+const MANAGER = "efi_mgr";
+type Flow = Bootflow | typeof MANAGER;
+
+const nameOf = (flow: Flow) => (flow === MANAGER ? "<NULL>" : flowName(flow));
+
+function row(flow: Flow, index: number): string {
+  if (flow === MANAGER)
+    return `${hex(index).padStart(3)}  efi_mgr      ready   (none)       0  ${nameOf(flow).padEnd(26)}\n`;
   const { method, volume, path } = flow;
   const place = `${volume.interface.padEnd(9)} ${hex(volume.partition).padStart(4)}  ${flowName(flow).padEnd(25)}`;
   return `${hex(index).padStart(3)}  ${method.name.padEnd(11)}  ready   ${place} ${path}\n`;
 }
 
-const footer = ({ length }: readonly Bootflow[]) =>
+const footer = ({ length }: readonly Flow[]) =>
   `${RULE}(${length} bootflow${length === 1 ? "" : "s"}, ${length} valid)\n`;
 
-function describe(shell: Shell, flow: Bootflow, withContents: boolean): string {
+function describe(shell: Shell, flow: Flow, withContents: boolean): string {
+  if (flow === MANAGER) return `Name:      ${nameOf(flow)}\nMethod:    ${MANAGER}\nState:     ready\n`;
   const { method, volume, prefix, path } = flow;
   const file = volume.open(path);
   const size = file?.size ?? 0;
@@ -68,10 +77,15 @@ function describe(shell: Shell, flow: Bootflow, withContents: boolean): string {
 
 export function bootflowCommand(context: ImageContext, disks: Volumes | undefined): Command {
   const full = context.config.bootflowFull;
-  let flows: Bootflow[] = [];
-  let selected: Bootflow | undefined;
+  let flows: Flow[] = [];
+  let selected: Flow | undefined;
 
-  async function boot(shell: Shell, flow: Bootflow): Promise<Status> {
+  async function boot(shell: Shell, flow: Flow): Promise<Status> {
+    if (flow === MANAGER) {
+      shell.print(`** Booting bootflow '${nameOf(flow)}' with ${MANAGER}\n`);
+      await shell.call(["bootefi", "bootmgr"]);
+      return shell.say("Boot failed (err=-14)\n", FAILURE);
+    }
     shell.print(`** Booting bootflow '${flowName(flow)}' with ${flow.method.name}\n`);
     const status = await flow.method.boot(shell, context, flow);
     // A method that comes back has failed, even if it says that it has not.
@@ -91,6 +105,14 @@ export function bootflowCommand(context: ImageContext, disks: Volumes | undefine
     [flows, selected] = [[], undefined];
     list(`Scanning for bootflows ${label === undefined ? "in all bootdevs" : `with label '${label}'`}\n${HEADING}`);
     let scanned = 0;
+    const managed = label === undefined && (shell.env.get("bootmeths")?.split(" ").includes(MANAGER) ?? true);
+    if (managed && context.hasBootOrder && shell.has("efi-media-options")) {
+      list(`Scanning global bootmeth '${MANAGER}':\n`);
+      if (await context.hasBootOrder(shell)) {
+        list(row(MANAGER, flows.push(MANAGER) - 1));
+        if (options.includes("b")) await boot(shell, MANAGER);
+      }
+    }
     for (const target of label === undefined ? defaultLabels(shell) : [label].filter(isDiskLabel)) {
       for (const device of await findDevices(shell, disks, target)) {
         scanned++;
@@ -107,14 +129,14 @@ export function bootflowCommand(context: ImageContext, disks: Volumes | undefine
     else list("No more bootdevs\n");
     if (options.includes("l")) shell.print(footer(flows));
     else if (flows.length === 0 && full !== false) shell.print("No bootflows found; try again with -l\n");
-    if (flows.length === 0 && options.includes("b"))
+    if (flows.every((flow) => flow === MANAGER) && options.includes("b"))
       shell.report(nothingToBoot(`No boot file is on the ${scanned} disks scanned`));
     return SUCCESS;
   }
 
   function select(shell: Shell, [, name]: readonly string[]): Status {
     const found =
-      name === undefined ? undefined : flows.find((flow, i) => flowName(flow) === name || i === parseWhole(name, 16));
+      name === undefined ? undefined : flows.find((flow, i) => nameOf(flow) === name || i === parseWhole(name, 16));
     if (name !== undefined && !found) {
       shell.print(`Cannot find bootflow '${name}' (err=-2)\n`);
       return FAILURE;
@@ -126,7 +148,7 @@ export function bootflowCommand(context: ImageContext, disks: Volumes | undefine
   }
 
   const withSelected =
-    (action: (shell: Shell, flow: Bootflow, option: string) => Status | Promise<Status>) =>
+    (action: (shell: Shell, flow: Flow, option: string) => Status | Promise<Status>) =>
     (shell: Shell, [, option = ""]: readonly string[]) => {
       if (selected) return action(shell, selected, option);
       shell.print("No bootflow selected\n");
