@@ -1,4 +1,4 @@
-// Runs `npm start`, `npm test` and `npm run build` on a machine that has only Node and npm.
+// Runs `npm start`, `npm test`, `npm run build` and an install from git, on a machine that has only Node and npm.
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -6,15 +6,24 @@ import { fileURLToPath } from "node:url";
 const root = fileURLToPath(new URL("..", import.meta.url));
 const pinned = JSON.parse(readFileSync(`${root}package.json`, "utf8")).packageManager;
 
+const env = {
+  ...process.env,
+  TURBO_TELEMETRY_DISABLED: "1",
+  npm_config_update_notifier: "false",
+  // npm hands its own flags down, and those of a global install would send pnpm's packages elsewhere.
+  npm_config_global: undefined,
+  npm_config_location: undefined,
+};
+
 /** @param {string} command @param {string[]} args @param {boolean} [quiet] Show output only on failure. */
-function run(command, args, quiet = false) {
+function run(command, args, quiet = false, cwd = root) {
   const { status, error, stdout, stderr } = spawnSync(command, args, {
-    cwd: root,
+    cwd,
     stdio: quiet ? "pipe" : "inherit",
     encoding: "utf8",
     maxBuffer: 1 << 26,
     shell: process.platform === "win32" && command === "npx",
-    env: { ...process.env, TURBO_TELEMETRY_DISABLED: "1", npm_config_update_notifier: "false" },
+    env,
   });
   if (status === 0) return;
   if (quiet) process.stderr.write(`${stdout ?? ""}${stderr ?? ""}`);
@@ -35,15 +44,28 @@ function install() {
 }
 
 const build = () => pnpm(["exec", "turbo", "run", "build", "--output-logs=errors-only"]);
+/** @param {string} name */
+const buildApp = (name) => pnpm(["--filter", name, "run", "build"], true);
 const [task, ...rest] = process.argv.slice(2);
 
+// npm prepares the checkout when it installs from git. pnpm does so after each of its own installs, to no purpose.
+if (task === "prepare" && process.env.npm_config_user_agent?.startsWith("pnpm")) process.exit(0);
+
 install();
-if (task === "start") {
+if (task === "prepare") {
+  buildApp("dryboot");
+  buildApp("@dryboot/web");
+} else if (task === "start") {
   console.error("Building the command line...");
-  pnpm(["--filter", "dryboot", "run", "build"], true);
-  if (rest[0] === "web") pnpm(["--filter", "@dryboot/web", "run", "build"], true);
+  buildApp("dryboot");
+  if (rest[0] === "web") buildApp("@dryboot/web");
   const tour = ["--import", "tsx", "--conditions", "dryboot-source", "examples/tour.ts"];
-  run(process.execPath, rest.length > 0 ? ["apps/cli/dist/dryboot.js", ...rest] : tour);
+  run(
+    process.execPath,
+    rest.length > 0 ? [`${root}apps/cli/dist/dryboot.js`, ...rest] : tour,
+    false,
+    rest.length > 0 ? process.env.INIT_CWD : root,
+  );
 } else {
   build();
   if (task === "test") pnpm(["exec", "vitest", "run", ...rest]);

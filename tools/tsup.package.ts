@@ -6,7 +6,7 @@ const manifest: { exports: Record<string, { "dryboot-source": string }> } = JSON
   readFileSync("package.json", "utf8"),
 );
 
-export default defineConfig(({ env }) => ({
+export default defineConfig({
   entry: Object.fromEntries(
     Object.values(manifest.exports).map(({ "dryboot-source": file }) => [file.slice("./src/".length, -3), file]),
   ),
@@ -14,6 +14,5 @@ export default defineConfig(({ env }) => ({
   platform: "neutral",
   target: "es2023",
   silent: true,
-  clean: !env?.TYPES,
-  dts: env?.TYPES ? { only: true, compilerOptions: { ignoreDeprecations: "6.0", customConditions: [] } } : false,
-}));
+  clean: true,
+});

@@ -21,6 +21,17 @@ const SUBSTITUTES = {
   "node:child_process": 'module.exports = new Proxy({}, { get: (_, name) => require("node:child_process")[name] });',
 };
 
+/** The libraries in the bundle, by name, with their licences. Each bundle adds its own and writes the whole list. */
+const licences = new Map<string, string>();
+
+function noteLicence(path: string): undefined {
+  const [folder, name] = /^.*node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(path) ?? [];
+  if (!folder || !name || licences.has(name)) return;
+  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+  const stated = () => JSON.parse(readFileSync(`${folder}/package.json`, "utf8")).license;
+  licences.set(name, `# ${name}\n\n${file ? readFileSync(`${folder}/${file}`, "utf8") : stated()}\n\n`);
+}
+
 /** Each `import()` becomes a function of the one file, so a run initialises only the code that it needs. */
 const bundle = (entry: Record<string, string>, wrapper: [string, string]): Options => ({
   ...common,
@@ -35,6 +46,13 @@ const bundle = (entry: Record<string, string>, wrapper: [string, string]): Optio
     options.lineLimit = 200;
   },
   esbuildPlugins: [
+    {
+      name: "licences",
+      setup(plugin) {
+        plugin.onLoad({ filter: /node_modules/ }, ({ path }) => noteLicence(path));
+        plugin.onEnd(() => writeFileSync("dist/licences.md", [...licences.values()].sort().join("")));
+      },
+    },
     {
       name: "substitutes",
       setup(plugin) {
