@@ -68,10 +68,12 @@ async function copy(kind: string, ram: Ram, count: number): Promise<Figure> {
   for (let i = 0; i < 20_000; i++) transfer(64);
   const set = () => plain.set(plain.subarray(source, source + count), destination);
 
-  // The two take turns, so that a busy host slows both.
-  const pairs: { own: number; peer: number }[] = [];
-  for (let i = 0; i < 201; i++) pairs.push({ own: await medianTime(1, transfer), peer: await medianTime(1, set) });
-  const { own = 0, peer = 0 } = pairs.sort((a, b) => a.own / a.peer - b.own / b.peer)[pairs.length >> 1] ?? {};
+  // A copy is about as long as a time slice, so on a busy host only the fastest of each is undisturbed.
+  let [own, peer] = [Infinity, Infinity];
+  for (let i = 0; i < 200; i++) {
+    own = Math.min(own, await medianTime(1, transfer));
+    peer = Math.min(peer, await medianTime(1, set));
+  }
   chip.bus.readInto(destination, plain.subarray(0, count).fill(0));
   if (Buffer.compare(plain.subarray(0, count), bytes) !== 0) throw new Error("the copy is wrong");
   return {
