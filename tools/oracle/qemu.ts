@@ -1,13 +1,18 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 
-export type QemuArchitecture = "arm64" | "arm";
+/** For each architecture: QEMU's program, Debian's firmware, and the arguments that end in the option that takes it. */
+const MACHINES = {
+  arm64: ["qemu-system-aarch64", "qemu_arm64/u-boot.bin", "-M virt -cpu cortex-a53 -bios"],
+  arm: ["qemu-system-arm", "qemu_arm/u-boot.bin", "-M virt -cpu cortex-a15 -bios"],
+  riscv64: ["qemu-system-riscv64", "qemu-riscv64_smode/uboot.elf", "-M virt -kernel"],
+  x86: ["qemu-system-i386", "qemu-x86/u-boot.rom", "-bios"],
+} as const;
 
-/** What must be installed to run real U-Boot 2023.01: Debian's qemu-system-arm and u-boot-qemu. */
+export type QemuArchitecture = keyof typeof MACHINES;
+
+/** What must be installed to run real U-Boot 2023.01: Debian's QEMU and u-boot-qemu. */
 export const qemuNeeds = (architecture: QemuArchitecture = "arm64") =>
-  [
-    architecture === "arm64" ? "qemu-system-aarch64" : "qemu-system-arm",
-    `/usr/lib/u-boot/qemu_${architecture}/u-boot.bin`,
-  ] as const;
+  [MACHINES[architecture][0], `/usr/lib/u-boot/${MACHINES[architecture][1]}`] as const;
 
 export interface QemuOptions {
   readonly architecture?: QemuArchitecture;
@@ -17,6 +22,8 @@ export interface QemuOptions {
   readonly keepWrites?: boolean;
   /** Files that are in RAM from the start, by address. */
   readonly files?: ReadonlyMap<number, string>;
+  /** More arguments for QEMU. */
+  readonly more?: readonly string[];
   readonly megabytes?: number;
   /** A folder for QEMU's own TFTP server, on a network that leads nowhere else. */
   readonly tftp?: string;
@@ -32,8 +39,10 @@ export class RealUboot {
     const { architecture = "arm64", disks = [], files = new Map(), megabytes = 1024, tftp } = options;
     const [program, firmware] = qemuNeeds(architecture);
     this.#process = spawn(program, [
-      ...`-M virt -m ${megabytes} -nic none -display none -monitor none -serial stdio -no-reboot`.split(" "),
-      ...["-cpu", architecture === "arm64" ? "cortex-a53" : "cortex-a15", "-bios", firmware],
+      ...`-m ${megabytes} -nic none -display none -monitor none -serial stdio -no-reboot`.split(" "),
+      ...MACHINES[architecture][2].split(" "),
+      firmware,
+      ...(options.more ?? []),
       ...(tftp ? ["-netdev", `user,id=lan,restrict=on,tftp=${tftp}`, "-device", "virtio-net-device,netdev=lan"] : []),
       ...disks.flatMap((file) => [
         "-drive",
