@@ -16,7 +16,7 @@ const file = (name: string) => sourceOf(readFileSync(join(folder, name)));
 /** What differs by design: times, the probe of the terminal's size, and devices that dryboot lacks. */
 const comparable = (log: string) =>
   log
-    .replace(/ in \d+ ms( \([^)]*\))?|\x1b7.*\x1b8|^(Unable to find TPMv2|Missing RNG).*\n/gm, "")
+    .replace(/ in \d+ ms( \([^)]*\))?|\x1b7.*\x1b8|(Unable to find TPMv2|Missing RNG).*\n/g, "")
     .replace(/(Starting kernel \.\.\.|^Booting: .*)[\s\S]*/m, "$1")
     .replace(/MemoryMapped\(0x0,0x[3b7]\w+,\w+\)/g, "MemoryMapped(U-Boot)")
     .replace(/^(ACPI RSDP addr|E820)[\s\S]*?(?=^Setup sectors)/m, "")
@@ -89,7 +89,7 @@ describeWith([...qemuNeeds(), "sfdisk", "mkfs.vfat", "mcopy"], "real U-Boot on a
 
   test("agrees on bootefi's refusals, hello, and the fallback of distribution boot", () =>
     onDisk({ "efi/boot/bootaa64.efi": foreign, "my.dtb": encodeTree({ compatible: "my" }) }, [
-      "setenv fdt_addr_r 48000000; setenv bootargs Greetings; bootefi hello",
+      "setenv fdt_addr_r 49000000; setenv fdtfile absent; setenv bootargs Greetings; bootefi hello",
       "bootefi 40400000; bootefi 40400000:1000; bootefi 40400000 40400000",
       "setenv devtype virtio; setenv devnum 0; setenv distro_bootpart 1; run scan_dev_for_boot",
       "setenv fdtfile my.dtb; run scan_dev_for_boot",

@@ -1,6 +1,7 @@
-import { genericArm64 } from "../../builtin/generic.ts";
 import type { BoardDescription } from "../../description.ts";
 import { distroEnvironment } from "../images/distro-environment.ts";
+
+const common = { reserved: 64 << 20, bootCount: "environment", efi: true } as const;
 
 const variables = (board: string, arch: string, cpu: string) => ({
   arch,
@@ -12,14 +13,13 @@ const variables = (board: string, arch: string, cpu: string) => ({
 });
 
 const genericRiscv64: BoardDescription = {
-  ...genericArm64,
+  ...common,
   name: "generic-riscv64",
   about: "A 64-bit RISC-V board above OpenSBI that boots as distributions expect",
   architecture: "riscv64",
   ram: [{ base: 0x8000_0000, size: 0x8000_0000 }],
   loadAddress: 0x8020_0000,
   boot: { controlTree: { model: "Generic RISC-V board", compatible: ["dryboot,generic-riscv64"] } },
-  efi: true,
   sbi: {
     version: "1.0",
     implementation: 1,
@@ -43,14 +43,13 @@ const genericRiscv64: BoardDescription = {
 };
 
 const genericX86: BoardDescription = {
-  ...genericArm64,
+  ...common,
   name: "generic-x86",
   about: "A PC under QEMU, with 32-bit U-Boot as coreboot's payload",
   architecture: "x86",
   ram: [{ base: 0, size: 0x4000_0000 }],
   loadAddress: 0x200_0000,
   boot: { controlTree: { model: "Generic PC", compatible: ["dryboot,generic-x86"] } },
-  efi: true,
   cpus: 2,
   acpi: {
     pciConfig: 0xe000_0000,
