@@ -64,7 +64,12 @@ describeWith(qemuNeeds("riscv64"), "real U-Boot on RISC-V", () => {
 
 describeWith([...qemuNeeds(), "sfdisk", "mkfs.vfat", "mcopy"], "real U-Boot on arm64", () => {
   const uuid = "11111111-2222-3333-4444-555555555555";
-  const global = (name: string, data: Uint8Array) => ({ name, guid: "8be4df61-93ca-11d2-aa0d-00e098032b8c", attributes: 7, data });
+  const global = (name: string, data: Uint8Array) => ({
+    name,
+    guid: "8be4df61-93ca-11d2-aa0d-00e098032b8c",
+    attributes: 7,
+    data,
+  });
   const option = (label: string, path: string) =>
     encodeLoadOption({
       attributes: 1,
@@ -83,7 +88,12 @@ describeWith([...qemuNeeds(), "sfdisk", "mkfs.vfat", "mcopy"], "real U-Boot on a
       writeFileSync(join(folder, "next"), bytes);
       sh(`mcopy -i disk@@1M next ::${path}`, folder);
     }
-    return compare({ architecture: "arm64", disks: [join(folder, "disk")] }, "mmc: []\nenvironment: { store: null }", { virtio0: file("disk") }, lines);
+    return compare(
+      { architecture: "arm64", disks: [join(folder, "disk")] },
+      "mmc: []\nenvironment: { store: null }",
+      { virtio0: file("disk") },
+      lines,
+    );
   }
   const foreign = encodePe(new Uint8Array(8), { machine: MACHINES.x64 });
 

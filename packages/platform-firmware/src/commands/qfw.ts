@@ -40,7 +40,7 @@ function load(shell: Shell, device: FwCfg, [kernelWord, initrdWord]: readonly st
     kernelWord === undefined ? (env.getHex("loadaddr") ?? shell.board.loadAddress) : shell.parseAddress(kernelWord);
   const initrd =
     initrdWord === undefined ? (env.getHex("ramdiskaddr") ?? INITRD_ADDRESS) : shell.parseAddress(initrdWord);
-  if (!kernel || !initrd) return shell.say("missing load or initrd address\n", FAILURE);
+  if (!kernel || !initrd) return shell.say("missing load or initrd address\nCommand 'load' failed: Error 1\n", FAILURE);
   const [setupSize = 0, kernelSize = 0, initrdSize = 0, lineSize = 0] = [
     KEYS.setupSize,
     KEYS.kernelSize,
