@@ -19,6 +19,7 @@ const part = {
 
 const virt: BoardDescription = {
   ...builtinBoard("generic-arm64"),
+  sram: [],
   flash: [0, 0x400_0000].map((base) => ({ part, base, countdown: false })),
   environment: { size: 0x40000, store: { type: "flash", device: 1, offset: 0 } },
 };
