@@ -59,13 +59,17 @@ export class Region {
 
   /** The runs, joined and read on demand. They must have been checked. */
   source(runs: readonly Run[]): ByteSource {
+    // Reading goes forwards, so each read starts its search where the last one ended.
+    let [index, start] = [0, 0];
     const readInto = (offset: number, target: Uint8Array) => {
-      let start = 0;
-      for (const run of runs) {
-        const [from, to] = [Math.max(start, offset), Math.min(start + run.length, offset + target.length)];
+      const end = offset + target.length;
+      if (offset < start) [index, start] = [0, 0];
+      for (let run = runs[index]; run; run = runs[++index]) {
+        const [from, to] = [Math.max(start, offset), Math.min(start + run.length, end)];
         const piece = from < to ? target.subarray(from - offset, to - offset) : undefined;
         if (run.offset === undefined) piece?.fill(0);
         else if (piece) this.readInto(run.offset + from - start, piece);
+        if (start + run.length >= end) break;
         start += run.length;
       }
     };

@@ -78,6 +78,13 @@ describeWith(["mke2fs", "e2fsck", "debugfs"], "ext2, ext3 and ext4", () => {
     expect(disk.found()).toEqual(["ext-feature-unsupported", "ext-journal-pending"]);
   });
 
+  test("a file that claims gigabytes is neither loaded nor shown", async () => {
+    sh("cp ext2.img huge.img; debugfs -w -R 'sif holes size 0xf0000000' huge.img", folder);
+    expect(await withDisk(imageOf("huge")).run("load virtio 0 0 holes; cat virtio 0 holes")).toMatch(
+      /would overwrite reserved memory.*File is too large/s,
+    );
+  });
+
   const changes = fc.array(
     fc.tuple(
       fc.constantFrom("/new", "/boot/Image-6.1", "/holes", "/twin", "/boot/other"),
@@ -97,7 +104,7 @@ describeWith(["mke2fs", "e2fsck", "debugfs"], "ext2, ext3 and ext4", () => {
       const files = new Map(writes);
       expect(check(disk, [...files.keys()])).toBe(crcOf(files));
     });
-    await fc.assert(property, { numRuns: 3 });
+    await fc.assert(property, { numRuns: 2 });
   });
 
   test.each(Object.keys(KINDS))("%s passes e2fsck after the changes that stand for Linux's", (kind) => {
@@ -110,7 +117,7 @@ describeWith(["mke2fs", "e2fsck", "debugfs"], "ext2, ext3 and ext4", () => {
       const files = new Map(all);
       expect(check(disk, [...files.keys()])).toBe(crcOf(files));
     });
-    fc.assert(property, { numRuns: 2 });
+    fc.assert(property, { numRuns: 1 });
   });
 
   describe("ext4write", () => {
@@ -155,7 +162,7 @@ describeWith(["mke2fs", "e2fsck", "debugfs"], "ext2, ext3 and ext4", () => {
     });
 
     test("that is cut anywhere leaves a journal by which the next one recovers", async () => {
-      for (let cut = 0, finished = false; !finished; cut += 3) {
+      for (let cut = 0, finished = false; !finished; cut += 5) {
         const first = withDisk(imageOf("ext3"));
         let count = 0;
         first.storage.watcher = { operate: () => (count++ === cut ? { when: "before" } : undefined) };

@@ -9,12 +9,32 @@ function reportBrokenChain({ region }: Clusters, name: string, fix?: string): vo
   region.host.report(fileSystemDamaged(`The cluster chain of ${name} on ${region.name} is broken`, fix));
 }
 
+const LONGEST_LOOP = 32 << 20;
+
+/** Brent's method: it remembers the cluster at each power of two, and waits for that to come round again. */
+class LoopDetector {
+  found = false;
+  #mark = -1;
+  #steps = 0;
+
+  /** True once only. */
+  closesAt(cluster: number): boolean {
+    if (this.found) return false;
+    this.found = cluster === this.#mark;
+    if (Number.isInteger(Math.log2(++this.#steps))) this.#mark = cluster;
+    return this.found;
+  }
+}
+
 /** Where the bytes from `start` to `end` of a file lie. */
 export function* runsOf(clusters: Clusters, first: number, start: number, end: number, name: string): Generator<Run> {
   const { clusterSize, rootOffset } = clusters.geometry;
+  const loop = new LoopDetector();
   for (let [base, cluster] = [0, first]; base < end && start < end; base += clusterSize) {
     if (base > 0) cluster = clusters.next(cluster);
-    if (base > 0 && !clusters.isCluster(cluster)) {
+    // U-Boot goes round a loop until it has the file's size. That is followed only so far.
+    if (loop.closesAt(cluster)) reportBrokenChain(clusters, name);
+    if (base > 0 && (!clusters.isCluster(cluster) || (loop.found && base > LONGEST_LOOP))) {
       reportBrokenChain(clusters, name);
       fail("Invalid FAT entry\n");
     }

@@ -96,6 +96,17 @@ describeWith(["mkfs.fat", "fsck.fat", "mcopy"], "FAT", () => {
     expect(disk.found()).toEqual(["file-system-damaged"]);
   });
 
+  test("a file whose chain is a loop loads as the same bytes again, which a finding says, up to a limit", async () => {
+    const image = readFileSync(imageOf(16));
+    const [table, slot] = [512 * image.readUint16LE(14), image.indexOf("IMAGE      ")];
+    image.writeUint16LE(image.readUint16LE(slot + 26), table + 2 * image.readUint16LE(slot + 26));
+    const disk = withDisk(image);
+    expect((await disk.load("Image"))?.subarray(5120, 5632)).toEqual(noise.subarray(0, 512));
+    expect(disk.found()).toEqual(["file-system-damaged"]);
+    image.writeUint32LE(100 << 20, slot + 28);
+    expect(await withDisk(image).run("load virtio 0 0 Image 0 6000000")).toContain("Failed to load 'Image'");
+  });
+
   test("a directory whose chain is a loop ends", async () => {
     const image = readFileSync(imageOf(16));
     const [table, cluster] = [512 * image.readUint16LE(14), image.readUint16LE(image.indexOf("DIR        ") + 26)];
