@@ -42,7 +42,10 @@ export interface Undetected {
 export type Detection = Detected | Undetected;
 
 const MAX_GEOMETRIES = 12;
-/** A larger OOB than chips are known to have is slow to search, so it has to be one of the two likeliest. */
+/**
+ * A larger OOB than chips are known to have is slow to search, so it has to be one of the two likeliest, and only the
+ * usual polynomials are tried on it.
+ */
 const LARGEST_USUAL_OOB = 2304;
 /** About how many batches the searches yield when none succeeds; most are polynomials. */
 const EXPECTED_BATCHES = 4800;
@@ -73,7 +76,7 @@ function* searches(sample: Sample, likely: readonly LikelyGeometry[], known: Det
     // Where the content shows the geometry, an unusual code is more likely than a third geometry.
     if (!best || rank !== Math.min(1, likely.length - 1)) continue;
     yield* searchOf(best).usualCodes(MAX_PLACEMENTS, false);
-    yield* searchOf(best).allPolynomials(6);
+    if (best.oobSize <= LARGEST_USUAL_OOB) yield* searchOf(best).allPolynomials(6);
   }
 }
 
