@@ -28,6 +28,7 @@ export default defineConfig({
   build: {
     outDir: "../cli/dist/web",
     emptyOutDir: true,
+    license: { fileName: "licences.md" },
     target: "es2023",
     assetsInlineLimit: 0,
     modulePreload: { polyfill: false },

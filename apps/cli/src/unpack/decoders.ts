@@ -9,7 +9,7 @@ export type Decoder = (source: ByteSource) => AsyncIterable<Uint8Array>;
 
 const PIECE = 1 << 16;
 
-function* piecesOf(source: ByteSource): Generator<Uint8Array> {
+function* piecesOf(source: ByteSource): Generator<Uint8Array, undefined> {
   for (let offset = 0; offset < source.size; offset += PIECE)
     yield readAt(source, offset, Math.min(PIECE, source.size - offset));
 }
@@ -70,7 +70,14 @@ function xzStreams(source: ByteSource): ByteSource[] {
 }
 
 const xz: Decoder = async function* (source) {
-  for (const stream of xzStreams(source)) yield* new XzReadableStream(Readable.toWeb(Readable.from(piecesOf(stream))));
+  for (const stream of xzStreams(source)) {
+    const pieces = piecesOf(stream);
+    const pull = (controller: ReadableStreamDefaultController<Uint8Array>) => {
+      const { value } = pieces.next();
+      return value ? controller.enqueue(value) : controller.close();
+    };
+    yield* new XzReadableStream(new ReadableStream({ pull }));
+  }
 };
 
 export const decoders: Readonly<Record<string, Decoder>> = { gzip, xz, zstd };
