@@ -11,7 +11,7 @@ import {
   startFirmware,
 } from "@dryboot/boards/firmware";
 import { decodeUtf8, encodeUtf8, InputError, printable } from "@dryboot/bytes";
-import { SECOND } from "@dryboot/register-bus";
+import { type Report, SECOND } from "@dryboot/register-bus";
 import type { BoardFlags } from "../board-options.ts";
 import { readSmallFile, refuseOverwrite, writeAtomically } from "../host/files.ts";
 import { writeConsole, writeError, writeJson } from "../host/output.ts";
@@ -35,6 +35,7 @@ interface FirmwareFlags extends BoardFlags {
 }
 
 const MAX_FILE = 1100 << 20;
+const MAX_OF_A_KIND = 3;
 
 const read = (name: string) => ({ bytes: readSmallFile(name, MAX_FILE), name });
 const ifGiven = <T>(value: string | undefined, use: (value: string) => T) =>
@@ -66,12 +67,23 @@ function formatEnding({ outcome, message, dump = "", time }: FirmwareEnding, unt
   return `\nStopped at ${(time / SECOND).toFixed(3)} s of virtual time: ${message}${missing}.\n${dump}`;
 }
 
+/** A driver for a whole family of chips writes to many registers that this one lacks, and would bury the console. */
+function printFindings(): Report {
+  const counts = new Map<string, number>();
+  return (finding) => {
+    const count = (counts.get(finding.code) ?? 0) + 1;
+    counts.set(finding.code, count);
+    if (count <= MAX_OF_A_KIND) writeError(formatFinding(finding));
+    if (count === MAX_OF_A_KIND + 1) writeError(`More findings of ${finding.code} are left out; --json lists them.\n`);
+  };
+}
+
 export async function firmwareAction(image: string, flags: FirmwareFlags): Promise<void> {
   if (flags.until === "") throw new InputError("--until needs some text");
   checkOutputs(image, flags);
   const file = read(image);
   const { board, save } = await openBoard(flags);
-  const log = new FindingLog((finding) => flags.json || flags.quiet || writeError(formatFinding(finding)));
+  const log = new FindingLog(flags.json || flags.quiet ? undefined : printFindings());
   const firmware = await startFirmware(board, file, {
     report: log.report,
     initrd: ifGiven(flags.initrd, read)?.bytes,

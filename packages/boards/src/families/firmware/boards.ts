@@ -11,6 +11,8 @@ const storcenter: BoardDescription = {
   flash: [{ part: "am29lv065d", base: 0xff80_0000, width: 8 }],
   i2c: [{ devices: [{ type: "ds1337", address: 0x68 }] }],
   mpc824x: { chip: "mpc8241", pciClock: 33_333_333, memoryClock: 100e6, coreClock: 200e6, pllConfig: 0x10 },
+  // Linux builds cuImage.storcenter with the MPC8260's boot wrapper.
+  firmware: { boardInfo: "mpc8260" },
 };
 
 export const boards: readonly BoardDescription[] = [storcenter];

@@ -73,6 +73,14 @@ describeWith([GCC, "mkimage"], "firmware", () => {
       });
     });
 
+    test.each([
+      ["sandpoint8245", 11, [300e6, 100e6, 9600]],
+      ["storcenter", 12, [200e6, 100e6, 0, 0, 0, 0, 115200]],
+    ])("on %s the clocks are at word %d of the board information", async (board, first, words) => {
+      const { cpu, machine } = await start(board, file("powerpc.img"));
+      expect(words.map((_, i) => machine.bus.read(cpu.get("r3") + 4 * (first + i), 4))).toEqual(words);
+    });
+
     test("the run ends well at the awaited text, and badly at the time limit", async () => {
       const firmware = await start("storcenter", file("kernel.elf"));
       const waiting = { until: "seconds", timeLimit: 1.5 * SECOND };

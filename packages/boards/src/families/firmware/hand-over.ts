@@ -20,13 +20,23 @@ const ISA_PORTS = 0xfe00_0000;
 /** Where a program goes if it returns from its entry point. */
 export const returnAddress = ({ ram }: Hardware): number => ram.size - Below.RETURN;
 
-/** U-Boot's `bd_t` for an MPC824x. */
-function boardInformation({ machine, ram, soc, coreClock }: Hardware, baudRate: number): Uint8Array {
+/** U-Boot's `bd_t`. */
+function boardInformation({ description, machine, ram, soc, coreClock }: Hardware, baudRate: number): Uint8Array {
   const [chip] = machine.parts.flashChips ?? [];
   const flashStart = Number(machine.bus.mappings.find(({ device }) => device === chip)?.base ?? 0);
-  // The monitor's offset, SRAM, boot flags and network addresses are all zero.
-  const unused = new Array<number>(7).fill(0);
-  const words = [0, ram.size, flashStart, chip?.size ?? 0, ...unused, coreClock, soc.chip.memoryClock, baudRate];
+  const hasCpm = description.firmware?.boardInfo === "mpc8260";
+  const words = [
+    [0, ram.size, flashStart, chip?.size ?? 0],
+    // The monitor's offset, and SRAM.
+    [0, 0, 0],
+    hasCpm ? soc.eumbbar : [],
+    // Boot flags, and network addresses.
+    [0, 0, 0, 0],
+    [coreClock, soc.chip.memoryClock],
+    // The clocks of a communications processor that is not there.
+    hasCpm ? [0, 0, 0, 0] : [],
+    baudRate,
+  ].flat();
   return concatBytes(words.map((word) => encodeCells(word, 1)));
 }
 

@@ -7,6 +7,8 @@ export const shape = {
     z.strictObject({
       /** The UART at the terminal. The default is the chip's first, or on an MPC8240 the super-I/O's. */
       console: z.optional(z.enum(["uart1", "uart2", "com1", "com2"])),
+      /** Whose layout of U-Boot's board information a program is given. The default is the MPC824x's. */
+      boardInfo: z.optional(z.enum(["mpc824x", "mpc8260"])),
     }),
   ),
 };
