@@ -66,6 +66,9 @@ function kindOfImage(head: Uint8Array): FileKind | undefined {
   if (header && (holds(head, 4, "U-Boot") || holds(head, 4, "PPCBoot"))) return "firmware";
   if (header?.type === "script") return "script";
   if (header) return header.arch === "powerpc" && !/ramdisk|flat_dt/.test(header.type) ? "firmware" : "payload";
+  // A core file and a LiME image are dumps of RAM.
+  if (holds(head, 0, "EMiL") || /^\x7fELF.{12}(\x04\0|\0\x04)/s.test(toByteString(head.subarray(0, 18))))
+    return "ramoops";
   if (holds(head, 0, "\x7fELF")) return readUint(head, 18, 2, "big") === ELF_POWERPC ? "firmware" : "payload";
   if (holds(head, 0, "\xd0\x0d\xfe\xed")) {
     const fit = new Fit(head);
@@ -122,6 +125,8 @@ export function recognise(source: ByteSource): FileKind {
   if (image) return image;
   if (size <= HEAD_SIZE && detectEnvironmentLayout(head)) return "environment";
   if (holds(head, 0, "DBGC") || holds(head, 0, "CGBD")) return "ramoops";
+  if (/^.{4,5}(\w+=[ -~\n\t]*\0){2}/s.test(toByteString(head.subarray(0, 4096))))
+    throw new InputError("it looks like an environment image, but its CRC is wrong", { file });
   const text = textOf(head);
   if (text !== undefined) return kindOfText(text, source);
   if (attempt(() => openTrace(source).count)) return "trace";
@@ -131,7 +136,8 @@ export function recognise(source: ByteSource): FileKind {
   if (compression) return "payload";
   if (isRom(source, head)) return "firmware";
   if (readCrashLogs(sliceOf(source, 0, Math.min(size, MAX_SEARCH))).regions.length > 0) return "ramoops";
-  if (!wholeBlocks && isNand(source)) return "nand";
+  // A dump may have been cut short, but a small file is not worth the search.
+  if (!wholeBlocks && size > HEAD_SIZE && isNand(source)) return "nand";
   throw new InputError(
     "not a disk image, script, environment, board file, NAND dump, ramoops dump, trace, map or PowerPC firmware",
     { file },

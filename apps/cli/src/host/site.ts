@@ -14,8 +14,10 @@ const HEADERS = {
   "Content-Security-Policy":
     "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self'; frame-ancestors 'none'",
   "X-Content-Type-Options": "nosniff",
-  "Cache-Control": "no-cache",
 };
+
+/** The name of an asset changes with its content. */
+const cachingOf = (path: string) => (path.startsWith("/assets/") ? "max-age=31536000, immutable" : "no-cache");
 
 /** Every plain file under a folder, by its path in an address. Links are not followed. */
 function* filesUnder(folder: string, prefix = "/"): Generator<[string, Buffer]> {
@@ -38,6 +40,10 @@ export function siteServer(folder: string): Server {
     const file = files.get(path);
     if (method !== "GET" && method !== "HEAD") reply(405, "Only GET and HEAD are served.\n", { Allow: "GET, HEAD" });
     else if (!file) reply(404, "There is no such file.\n");
-    else reply(200, file, { "Content-Type": TYPES[extname(path)] ?? "application/octet-stream" });
+    else
+      reply(200, file, {
+        "Content-Type": TYPES[extname(path)] ?? "application/octet-stream",
+        "Cache-Control": cachingOf(path),
+      });
   });
 }

@@ -40,18 +40,22 @@ export function ConsolePanel({ main = false }: { main?: boolean }) {
           <Button kind="quiet" icon="power" title="A cold start: RAM is lost" onClick={press(() => powerOn("boot"))}>
             {power === "off" ? "Power on" : "Power cycle"}
           </Button>
-          <Button
-            kind="quiet"
-            icon="reset"
-            title="A warm reset: RAM is kept"
-            disabled={power === "off"}
-            onClick={press(() => powerOn("warm"))}
-          >
-            Reset
-          </Button>
-          <Button kind="quiet" icon="sweep" disabled={power === "off"} onClick={cutPower}>
-            Cut power
-          </Button>
+          {(main || cut === undefined) && (
+            <>
+              <Button
+                kind="quiet"
+                icon="reset"
+                title="A warm reset: RAM is kept"
+                disabled={power === "off"}
+                onClick={press(() => powerOn("warm"))}
+              >
+                Reset
+              </Button>
+              <Button kind="quiet" icon="sweep" disabled={power === "off"} onClick={cutPower}>
+                Cut power
+              </Button>
+            </>
+          )}
           {main && (
             <Button
               kind="quiet"
@@ -69,7 +73,9 @@ export function ConsolePanel({ main = false }: { main?: boolean }) {
       {error && <Message tone="error">{error}</Message>}
       <div class="console-screen" ref={screen} />
       <p class="console-hint" ref={hint} tabIndex={-1}>
-        {main && "Try help. Tab completes, ↑ recalls, Ctrl-C interrupts. "}Ctrl-] leaves the console.
+        {power === "halted" && "For a prompt, reset and press a key during the countdown. "}
+        {power === "on" && main && "Try help. Tab completes, ↑ recalls, Ctrl-C interrupts. "}
+        Ctrl-] leaves the console.
       </p>
     </section>
   );

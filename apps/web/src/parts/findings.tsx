@@ -8,6 +8,10 @@ interface FindingsProps {
   readonly goTo?: (finding: Finding) => (() => void) | undefined;
 }
 
+/** Findings put commands between backticks. */
+const withCode = (text: string) =>
+  text.split(/`([^`]+)`/).map((part, i) => (i % 2 ? <code key={i}>{part}</code> : part));
+
 function Place({ finding, go }: { finding: Finding; go?: () => void }) {
   const place = [finding.file, finding.line].filter(Boolean).join(":");
   if (!go) return <>{place}</>;
@@ -27,8 +31,8 @@ export function Findings({ findings, goTo }: FindingsProps) {
           <li key={i}>
             <Icon name="crash" />
             <div>
-              <p>{finding.message}</p>
-              <p class="soft">{finding.fix}</p>
+              <p>{withCode(finding.message)}</p>
+              <p class="soft">{withCode(finding.fix)}</p>
               <p class="place">
                 <Place finding={finding} go={goTo?.(finding)} /> {finding.code}
               </p>

@@ -37,17 +37,19 @@ export const powerOn = (start: Start): Promise<void> => watched(bench.powerOn(st
 export const cutPower = (): Promise<void> => watched(bench.cutPower());
 export const type = (keys: string): Promise<void> => watched(bench.type(keys));
 
+const sameMedia = (a: Setup, b: Setup) =>
+  a.board === b.board && a.media === b.media && (a.files === b.files || !Object.values(a.media).includes("files"));
+
 /** Puts a setup on the bench and switches it on. If it is refused, this throws and the old one stays. */
 export function refit(next: Setup, start: Start = "prompt", typed = ""): Promise<void> {
   const done = fitting.then(async () => {
-    const old = setup.value;
-    await bench.fit(next, next.board === old.board && next.media === old.media);
+    await bench.fit(next, sameMedia(setup.value, next));
     facts.value = await bench.facts(next.board);
     setup.value = next;
-    terminal.reset();
     await bench.powerOn(start, typed);
   });
   fitting = done.catch(() => {});
+  void watched(bench.type(""));
   return done;
 }
 
@@ -61,7 +63,6 @@ export async function movedTo(board: BoardChoice, from = setup.value): Promise<S
 /** Takes the board back from a replayed cut. */
 export async function leaveCut(): Promise<void> {
   await bench.standIn();
-  terminal.reset();
   await powerOn("prompt");
 }
 

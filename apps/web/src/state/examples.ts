@@ -3,7 +3,7 @@ import { attempt, tell } from "./notice.ts";
 import { show, type View } from "./route.ts";
 import { crashFile, dumpFile, flashSubject } from "./subjects.ts";
 import { boardThread } from "./threads.ts";
-import { editing, script } from "./workspace.ts";
+import { editing, environment, script } from "./workspace.ts";
 
 export interface Example {
   readonly title: string;
@@ -15,25 +15,25 @@ export interface Example {
 const samples = boardThread.service("samples");
 const keys = (lines: string) => lines.replaceAll("\n", "\r");
 
-const OVERLAP = `# This boots, and the kernel then dies without a word. Why?
-setenv bootargs "console=ttyAMA0 root=/dev/mmcblk0p2 rootwait"
+const OVERLAP = `# Every file loads, and yet no kernel starts. Why?
+setenv bootargs "root=/dev/mmcblk0p2 rootwait"
 setenv ramdisk_addr_r 0x40428000
+setenv card "mmc 0:1"
 
-load mmc 0:1 \${kernel_addr_r} A/Image || exit 1
-load mmc 0:1 \${fdt_addr_r} A/board.dtb || exit 1
-if load mmc 0:1 \${ramdisk_addr_r} A/initrd.img; then
-  booti \${kernel_addr_r} \${ramdisk_addr_r}:\${filesize} \${fdt_addr_r}
+if load $card $kernel_addr_r A/Image; then
+  if load $card $fdt_addr_r A/board.dtb; then
+    load $card $ramdisk_addr_r A/initrd.img && booti $kernel_addr_r $ramdisk_addr_r:$filesize $fdt_addr_r
+  fi
 else
-  echo "No initrd"
-  booti \${kernel_addr_r} - \${fdt_addr_r}
+  echo "The card has no kernel"
 fi
 `;
 
 const POKE = `i2c mw 57 10 a5
 sleep 0.01
 i2c md 57 10 2
-dma start 0 100000 2000000 1800000
-sleep 0.04
+mw.l fc041110 40420f00
+dma start 0 100000 2000000 1800000; sleep 0.04; dma halt 0
 `;
 
 export const EXAMPLES = {
@@ -111,6 +111,8 @@ export const EXAMPLES = {
     view: "trace",
     async prepare() {
       await replaceAll((await samples.card()).setup);
+      // The countdown would be nearly all of the graph.
+      environment.value = { ...environment.value, text: "bootdelay=0\n" };
       void (await import("../views/trace/state.ts")).traceBoot();
     },
   },

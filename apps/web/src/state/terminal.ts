@@ -42,6 +42,8 @@ export const terminal = new Terminal({
 const fit = new FitAddon();
 const element = Object.assign(document.createElement("div"), { className: "terminal-host" });
 terminal.loadAddon(fit);
+// What a board prints may come from a stranger's file, so it cannot make a hyperlink.
+terminal.parser.registerOscHandler(8, () => true);
 
 /** Shows the console in an element, sized to it. Returns the way to take it out. */
 export function attachTerminal(parent: HTMLElement, onLeave: () => void): () => void {

@@ -3,8 +3,8 @@ import { encodeUtf8, InputError, printable } from "@dryboot/bytes";
 import { type Finding, PowerCut } from "@dryboot/register-bus";
 import { type Result, resultOf } from "./result.ts";
 import { Outbox, SerialLine } from "./serial.ts";
-import { assemble, type Doc, describeBoard, type Setup, withEnvironment } from "./setup.ts";
-import { blobPart, type FileSource } from "./sources.ts";
+import { assemble, type Doc, type Fitted, type Setup, withEnvironment } from "./setup.ts";
+import { withWrites } from "./sources.ts";
 
 /** `prompt` passes over autoboot. `quiet` leaves out the banner too. */
 export type Start = "boot" | "warm" | "prompt" | "quiet";
@@ -26,7 +26,8 @@ export interface BenchStatus {
   readonly bytesRead: Readonly<Record<string, number>>;
 }
 
-const DARK = { power: "off", findings: [], armed: false, bytesRead: {} } as const;
+const CLEAN = { result: undefined, error: undefined, findings: [] };
+const RESET_TERMINAL = "\x1bc";
 
 /** What the page needs to know of a board. */
 export interface BoardFacts {
@@ -41,13 +42,14 @@ export class Bench {
   machine: Machine | undefined;
   #outbox = new Outbox(async () => {});
   #onStatus: (status: BenchStatus) => void = () => {};
-  #status: BenchStatus = { ...DARK, prompts: 0 };
-  #fitted: { setup: Setup; plain: Board; images: ReadonlyMap<string, FileSource> } | undefined;
+  #status: BenchStatus = { ...CLEAN, power: "off", prompts: 0, armed: false, bytesRead: {} };
+  #fitted: Fitted | undefined;
   #environment: Doc = { name: "", text: "" };
   #board: { board: Board; environment: Doc } | undefined;
   #standIn: Board | undefined;
   #line: SerialLine | undefined;
   #session: Promise<void> | undefined;
+  #turn = Promise.resolve();
   #scheduled = false;
 
   connect(onOutput: (bytes: Uint8Array) => Promise<void>, onStatus: (status: BenchStatus) => void): void {
@@ -76,18 +78,16 @@ export class Bench {
   }
 
   async facts(choice: Setup["board"]): Promise<BoardFacts> {
-    const description = await describeBoard(choice);
-    const { board } = await assemble({ board: choice, media: {}, files: {} });
-    return { name: description.name, slots: board.slots, runsFirmware: description.mpc824x !== undefined };
+    const { slots, description } = (await assemble({ board: choice, media: {}, files: {} })).plain;
+    return { name: description.name, slots, runsFirmware: description.mpc824x !== undefined };
   }
 
   /** Switches off, and takes on a setup. What the board has written can be kept only if its media are the same. */
   async fit(setup: Setup, keepWrites: boolean): Promise<void> {
-    const { board, images } = await assemble(setup, keepWrites ? this.#fitted?.plain.state : undefined);
-    await this.#switchOff();
-    this.#fitted = { setup, plain: board, images: (keepWrites && this.#fitted?.images) || images };
-    [this.#board, this.#standIn, this.machine] = [undefined, undefined, undefined];
-    this.#tell({ ...DARK, result: undefined, error: undefined, cut: undefined });
+    const fitted = await assemble(setup, keepWrites ? this.#fitted : undefined);
+    await this.standIn();
+    this.#fitted = fitted;
+    [this.#board, this.machine] = [undefined, undefined];
   }
 
   /** It takes effect at the next start. */
@@ -96,23 +96,26 @@ export class Bench {
   }
 
   /** Starts the board anew. Unless the start is warm, RAM is lost. `typed` waits in the serial line. */
-  async powerOn(start: Start, typed = ""): Promise<void> {
-    await this.#switchOff();
-    const warm = start === "warm" && this.#status.power !== "off";
-    const log = new FindingLog(() => this.#tell({ findings: log.findings }));
-    this.#tell({ power: "on", result: undefined, error: undefined, findings: [] });
-    this.#begin((line) => this.#run(line, warm ? "warm" : start === "warm" ? "boot" : start, log), typed);
+  powerOn(start: Start, typed = ""): Promise<void> {
+    return this.#whenOff(() => {
+      const how = start === "warm" && this.#status.power === "off" ? "boot" : start;
+      const log = new FindingLog(() => this.#tell({ findings: log.findings }));
+      this.#tell({ ...CLEAN, power: "on" });
+      this.#begin((line) => this.#run(line, how, log), typed);
+    });
   }
 
-  async cutPower(): Promise<void> {
-    await this.#switchOff();
-    this.note("Power cut");
-    this.#tell({ power: "off" });
+  cutPower(): Promise<void> {
+    return this.#whenOff(() => {
+      this.note("Power cut");
+      this.#tell({ power: "off" });
+    });
   }
 
   /** Makes power fail in the middle of the next write to any medium. */
   arm(armed: boolean): void {
-    this.shown.state.watch(armed ? () => ({ operate: () => ({ when: "during", seed: 1 }) }) : undefined);
+    const tear = () => ({ operate: () => ({ when: "during" as const, seed: 1 }) });
+    (this.#standIn ?? this.#fitted?.plain)?.state.watch(armed ? tear : undefined);
     this.#tell({ armed });
   }
 
@@ -122,36 +125,29 @@ export class Bench {
   }
 
   /** A line of dryboot's own among the board's output. */
-  note(text: string): void {
-    this.print(`\n\x1b[0;90m${encodeUtf8(`── ${printable(text)}`)}\x1b[0m\n`);
+  note(text: string, apart = true): void {
+    this.print(`${apart ? "\n" : ""}\x1b[0;90m${encodeUtf8(`── ${printable(text)}`)}\x1b[0m\n`);
   }
 
   print(text: string): void {
     this.#outbox.write(text);
   }
 
-  /** Switches off, and puts a board from a sweep at the console. With none, the user's own comes back. */
-  async standIn(board?: Board, cut?: number): Promise<void> {
-    await this.#switchOff();
-    if (this.#status.armed) this.arm(false);
-    this.#standIn = board;
-    this.#tell({ power: "off", cut, result: undefined, findings: [] });
+  /** Switches off, clears the screen, and puts a board from a sweep at the console. With none, the user's is there. */
+  standIn(board?: Board, cut?: number): Promise<void> {
+    return this.#whenOff(() => {
+      this.arm(false);
+      this.#standIn = board;
+      this.print(RESET_TERMINAL);
+      this.#tell({ ...CLEAN, power: "off", cut });
+    });
   }
 
-  /** A disk's image with what the board has written. The browser reads the unchanged parts from the user's file. */
+  /** A disk's image, with what the board has written. */
   image(slot: string): File {
     const file = this.#fitted?.setup.media[slot];
     if (!(file instanceof File)) throw new InputError(`${slot} holds no image`);
-    const parts: BlobPart[] = [];
-    const storage = this.shown.state.find(slot);
-    let end = 0;
-    for (const [offset, page] of storage?.saveState().sort(([a], [b]) => a - b) ?? []) {
-      const unchanged = file.slice(end, offset);
-      const written = page.subarray(0, (storage?.size ?? 0) - offset);
-      parts.push(unchanged, new Uint8Array(offset - end - unchanged.size), blobPart(written));
-      end = offset + written.length;
-    }
-    return new File([...parts, file.slice(end)], file.name.replace(/(\.\w+)?$/, "-written$1"));
+    return withWrites(file, this.shown.state.find(slot));
   }
 
   #begin(run: (line: SerialLine) => Promise<void>, typed: string): void {
@@ -181,7 +177,7 @@ export class Bench {
     const firmware = this.#fitted?.setup.firmware;
     if (firmware) {
       const { runOnBench } = await import("./firmware.ts");
-      this.note(await runOnBench(this.shown.fork(), firmware, { terminal: line, report: log.report, onPower }));
+      this.note(await runOnBench(this.shown, firmware, { terminal: line, report: log.report, onPower }));
       return this.#tell({ power: "halted" });
     }
     const options = { warm: start === "warm", stopAtPrompt: start === "prompt", quiet: start === "quiet" };
@@ -192,11 +188,16 @@ export class Bench {
     this.#tell({ power: ending.outcome === "poweroff" ? "off" : "halted", result });
   }
 
-  async #switchOff(): Promise<void> {
-    const line = this.#line;
-    this.#line = undefined;
-    line?.cut();
-    await this.#session;
+  /** Takes the power away, and goes on once the board has stopped. Calls take their turns. */
+  #whenOff(next: () => void): Promise<void> {
+    this.#turn = this.#turn.then(async () => {
+      const line = this.#line;
+      this.#line = undefined;
+      line?.cut();
+      await this.#session;
+      next();
+    });
+    return this.#turn;
   }
 
   /** Changes that come close together reach the page as one. */

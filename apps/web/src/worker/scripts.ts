@@ -41,8 +41,8 @@ export class Scripts {
     this.#bench = bench;
   }
 
-  lint(script: Doc, environment: Doc): Promise<Finding[]> {
-    return lint(filesOf([script, environment]), { board: this.#bench.plain.fork() });
+  lint(script: Doc, environment: Doc, anyCommand: boolean): Promise<Finding[]> {
+    return lint(filesOf([script, environment]), { board: this.#bench.plain.fork(), anyCommand });
   }
 
   /** Runs a script from the prompt, or with none lets the board boot. */

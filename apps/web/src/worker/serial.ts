@@ -4,6 +4,7 @@ import { LiveTerminal } from "@dryboot/ucmd-core";
 
 /** More than the page's scrollback holds. */
 const MAX_BACKLOG = 256 << 10;
+const ENTER = 0x0d;
 const LEFT_OUT = "\n[earlier output is left out]\n";
 
 /** The board's output on its way to the page. One piece is in flight at a time, so a flood cannot swamp the page. */
@@ -37,15 +38,18 @@ export class Outbox {
   }
 }
 
-/** The serial line for one spell of power. Once it is cut, whatever waits on it is thrown out of. */
+/** The serial line for one spell of power. Once it is cut, any use of it throws. */
 export class SerialLine extends LiveTerminal {
   readonly #outbox: Outbox;
   readonly #onIdle: () => void;
   #cut = false;
-  #midLine = false;
+  #last: number | undefined;
 
   constructor(outbox: Outbox, onIdle: () => void) {
-    super((text) => this.#cut || outbox.write(text));
+    super((text) => {
+      this.#checkPower();
+      outbox.write(text);
+    });
     this.#outbox = outbox;
     this.#onIdle = onIdle;
   }
@@ -56,11 +60,16 @@ export class SerialLine extends LiveTerminal {
   }
 
   override async read(timeout: number): Promise<number | undefined> {
-    if (timeout === Infinity && !this.#midLine) this.#onIdle();
+    if (this.#last === ENTER || (timeout === Infinity && this.#last === undefined)) this.#onIdle();
     const byte = await super.read(timeout);
     this.#checkPower();
-    this.#midLine = byte !== undefined && byte !== 0x0d;
+    this.#last = byte;
     return byte;
+  }
+
+  override takeInterrupt(): boolean {
+    this.#checkPower();
+    return super.takeInterrupt();
   }
 
   override async pause(nanoseconds: number): Promise<void> {

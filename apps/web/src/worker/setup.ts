@@ -1,5 +1,5 @@
-import { Board, type BoardDescription, builtinBoard, type MediaState, readVariables } from "@dryboot/boards";
-import { type Folder, folderOf, InputError } from "@dryboot/bytes";
+import { Board, type BoardDescription, builtinBoard, readVariables } from "@dryboot/boards";
+import { folderOf, InputError } from "@dryboot/bytes";
 import { ubootVersions } from "@dryboot/ucmd-core";
 import { type FileSource, openFile, readFile } from "./sources.ts";
 
@@ -27,7 +27,7 @@ export interface Setup {
 export const bytesOf = ({ text, original }: Doc): Uint8Array =>
   original ? readFile(original) : new TextEncoder().encode(text);
 
-export async function describeBoard(choice: BoardChoice): Promise<BoardDescription> {
+async function describeBoard(choice: BoardChoice): Promise<BoardDescription> {
   if (typeof choice === "string") return builtinBoard(choice);
   return (await import("@dryboot/boards/file")).parseBoard(bytesOf(choice), choice.name);
 }
@@ -38,19 +38,28 @@ function versionOf({ uboot }: Setup) {
   throw new InputError(`U-Boot ${uboot} is not modelled; choose ${ubootVersions.join(" or ")}`);
 }
 
-/** The board of a setup, and the images in its slots. */
-export async function assemble(setup: Setup, state?: MediaState) {
+export interface Fitted {
+  readonly setup: Setup;
+  readonly plain: Board;
+  /** By slot. */
+  readonly images: ReadonlyMap<string, FileSource>;
+}
+
+/** The board of a setup. It goes on with the images and the writes of `kept`. */
+export async function assemble(setup: Setup, kept?: Fitted): Promise<Fitted> {
   const entries = Object.entries(setup.files).map(([path, file]) => [path, openFile(file)]);
-  const folder: Folder | undefined = entries.length > 0 ? folderOf(Object.fromEntries(entries), "files") : undefined;
+  // It is read-only, as every copy of the board shares it.
+  const folder =
+    entries.length > 0 ? { ...folderOf(Object.fromEntries(entries), "files"), write: undefined } : undefined;
   const images = new Map<string, FileSource>();
   const media = Object.entries(setup.media).flatMap(([slot, given]) => {
-    if (given !== "files") images.set(slot, openFile(given));
+    if (given !== "files") images.set(slot, kept?.images.get(slot) ?? openFile(given));
     const medium = images.get(slot) ?? folder;
     return medium ? [[slot, medium]] : [];
   });
-  const options = { uboot: versionOf(setup), hostFolder: folder, tftpFolder: folder, state };
-  const board = new Board(await describeBoard(setup.board), { ...options, media: Object.fromEntries(media) });
-  return { board, images };
+  const options = { uboot: versionOf(setup), hostFolder: folder, tftpFolder: folder, state: kept?.plain.state };
+  const plain = new Board(await describeBoard(setup.board), { ...options, media: Object.fromEntries(media) });
+  return { setup, plain, images };
 }
 
 /** The same board and media, with the variables of an environment set over its own. */

@@ -1,4 +1,5 @@
 import { type ByteSink, type ByteSource, formatSize, InputError, readAt } from "@dryboot/bytes";
+import type { Storage } from "@dryboot/register-bus";
 
 const CHUNK = 64 << 10;
 const CACHED_CHUNKS = 256;
@@ -61,4 +62,17 @@ export async function collect(name: string, fill: (sink: ByteSink) => unknown): 
   const parts: Blob[] = [];
   await fill({ write: (chunk) => void parts.push(new Blob([blobPart(chunk)])) });
   return new File(parts, name);
+}
+
+/** An image with a board's writes laid over it. The browser reads the unchanged parts from the user's file. */
+export function withWrites(file: File, storage: Storage | undefined): File {
+  const parts: BlobPart[] = [];
+  let end = 0;
+  for (const [offset, page] of storage?.saveState().sort(([a], [b]) => a - b) ?? []) {
+    const unchanged = file.slice(end, offset);
+    const written = page.subarray(0, (storage?.size ?? 0) - offset);
+    parts.push(unchanged, new Uint8Array(offset - end - unchanged.size), blobPart(written));
+    end = offset + written.length;
+  }
+  return new File([...parts, file.slice(end)], file.name.replace(/(\.\w+)?$/, "-written$1"));
 }

@@ -55,7 +55,6 @@ export class Sweeps {
   async replay(cut: number): Promise<Omit<Replay, "boots">> {
     const [{ sweep }, bench] = [this.#swept, this.#bench];
     await bench.standIn(sweep.boardAt(cut), cut);
-    bench.print("\x1b[2J\x1b[3J\x1b[H");
     bench.note(`Cut ${cut}: power fails ${describeCut(sweep.plan.writes, cut)}`);
     const { boots: _, ...replay } = await sweep.replay(cut, {
       onPower: new Job().onPower,
@@ -63,7 +62,8 @@ export class Sweeps {
       onBoot: (report: RunReport, number) => bench.note(`Boot ${number}: ${resultOf(report).text.split("\n")[0]}`),
     });
     const verdict = replay.result === "failed" ? `fails: ${replay.reason}` : `passes: the ${replay.result} set starts`;
-    bench.note(`Cut ${cut} ${verdict}. This prompt has the board as the cut left it.`);
+    bench.note(`Cut ${cut} ${verdict}`);
+    bench.note("The board is now as the cut left it", false);
     await bench.powerOn("quiet");
     return replay;
   }

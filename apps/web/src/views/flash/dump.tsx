@@ -103,13 +103,11 @@ function Verdict({ file, decoded: { report, scheme } }: { file: File; decoded: D
   const { ok, lostPages, correctedBits, correctedPages, badBlocks, warnings } = report;
   const lost = lostPages > 0 ? `${counted(lostPages, "page")} beyond repair.` : ok ? "Nothing is lost." : "No data.";
   return (
-    <>
-      <Message tone={!ok ? "error" : warnings.length > 0 ? "warning" : "good"}>
-        <strong>{lost}</strong> {file.name}, {formatSize(file.size)} with {scheme}: {counted(correctedBits, "bit")}{" "}
-        corrected in {counted(correctedPages, "page")}, {counted(badBlocks.length, "bad block")}.
-      </Message>
-      {warnings.length > 0 && <Message tone="info">{warnings.join("\n")}</Message>}
-    </>
+    <Message tone={!ok ? "error" : warnings.length > 0 ? "warning" : "good"}>
+      <strong>{lost}</strong> {file.name}, {formatSize(file.size)} with {scheme}: {counted(correctedBits, "bit")}{" "}
+      corrected in {counted(correctedPages, "page")}, {counted(badBlocks.length, "bad block")}.
+      <p class="soft">{warnings.join("\n")}</p>
+    </Message>
   );
 }
 

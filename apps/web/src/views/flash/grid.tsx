@@ -7,6 +7,8 @@ export interface Cell {
   readonly label: string;
   /** Shown before it, as it starts a row. */
   readonly heading?: string;
+  /** Shown after it, as it ends a row. */
+  readonly trailer?: string;
 }
 
 interface GridProps {
@@ -80,6 +82,11 @@ export function Grid({ label, class: kind, cells, selected, onSelect }: GridProp
         >
           {cell.text}
         </div>,
+        cell.trailer && (
+          <small key={`trailer ${i}`} class="trailer" aria-hidden="true">
+            {cell.trailer}
+          </small>
+        ),
       ])}
     </div>
   );

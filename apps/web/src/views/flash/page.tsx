@@ -1,4 +1,4 @@
-import { hex } from "@dryboot/bytes";
+import { hex, toByteString } from "@dryboot/bytes";
 import type { ByteRole, PageView } from "@dryboot/nand-mtd/dump";
 import { useSignal } from "@preact/signals";
 import { useEffect, useMemo } from "preact/hooks";
@@ -16,6 +16,8 @@ const ROLES: Record<ByteRole, string> = {
 const BITS = [7, 6, 5, 4, 3, 2, 1, 0];
 const ROW = 16;
 
+const asText = (bytes: Uint8Array) => toByteString(bytes).replace(/[^ -~]/g, ".");
+
 function cellsOf({ raw, roles, repairs }: PageView): Cell[] {
   const repaired = new Set(repairs.map(({ offset }) => offset));
   return roles.map((role, at) => ({
@@ -23,10 +25,16 @@ function cellsOf({ raw, roles, repairs }: PageView): Cell[] {
     text: hex(raw[at] ?? 0, 2),
     label: `Byte 0x${hex(at)}: ${hex(raw[at] ?? 0, 2)}, ${ROLES[role]}${repaired.has(at) ? ", corrected" : ""}`,
     heading: at % ROW === 0 ? hex(at, 4) : undefined,
+    trailer: at % ROW === ROW - 1 ? asText(raw.subarray(at + 1 - ROW, at + 1)) : undefined,
   }));
 }
 
-const describeStep = (flips: number) => (flips < 0 ? "lost" : flips === 0 ? "clean" : `${flips} corrected`);
+function describeSteps(stepFlips: readonly number[]): string {
+  const verdict = (flips: number) =>
+    flips < 0 ? "beyond repair" : `${flips} ${flips === 1 ? "bit" : "bits"} corrected`;
+  const damaged = stepFlips.flatMap((flips, step) => (flips === 0 ? [] : `Step ${step}: ${verdict(flips)}.`));
+  return [...damaged, `${stepFlips.length - damaged.length} of ${stepFlips.length} ECC steps are clean.`].join(" ");
+}
 
 interface PageProps {
   readonly number: number;
@@ -40,7 +48,7 @@ export function PageBytes({ number, page, flipBit }: PageProps) {
   const selected = useSignal(0);
   // The first thing worth seeing is a flipped bit, or else where the data ends.
   useEffect(() => {
-    selected.value = repairs[0]?.offset ?? Math.min(roles.lastIndexOf("ecc") + 1 || roles.length, roles.length) - 1;
+    selected.value = repairs[0]?.offset ?? roles.length - 1;
   }, [number]);
   const cells = useMemo(() => cellsOf(page), [page]);
   const at = selected.value;
@@ -52,7 +60,7 @@ export function PageBytes({ number, page, flipBit }: PageProps) {
     <>
       {stepFlips.length > 0 && (
         <p class="soft" role="status">
-          ECC steps: {stepFlips.map(describeStep).join(", ")}
+          {describeSteps(stepFlips)}
         </p>
       )}
       <Grid label={`Bytes of page ${number}`} class="bytes" cells={cells} selected={at} onSelect={select} />

@@ -44,7 +44,7 @@ function Dma({ dma }: Pick<HardwareState, "dma">) {
             <span>Channel {i}</span>
             <progress aria-label={`Channel ${i}`} value={done} max={total || 1} />
             <small>
-              {busy ? "busy" : "idle"}
+              {busy ? "busy" : done < total ? "halted" : "idle"}
               {total > 0 && `, ${formatSize(done)} of ${formatSize(total)}`}
             </small>
           </li>
@@ -96,7 +96,7 @@ export function HardwareView() {
   return (
     <>
       <Heading title="Hardware" actions={now && <span class="soft">Board time {formatTime(now.time)}</span>}>
-        The board's devices, live. At the prompt time stands still; <code>sleep 0.01</code> lets some pass.
+        The board's devices, as they are now. Drive them from the console.
       </Heading>
       <div class="columns">
         <div class="stack">
@@ -105,11 +105,11 @@ export function HardwareView() {
           {now?.i2c.map((changed, bus) => (
             <Waveform key={bus} bus={bus} changed={changed} title={now.i2c.length > 1 ? `I2C bus ${bus}` : "I2C"} />
           ))}
-          {!!now?.dma.length && <Dma dma={now.dma} />}
         </div>
         <div class="stack">
           {now && now.buttons.length + now.leds.length > 0 && <Panel buttons={now.buttons} leds={now.leds} />}
           {now?.unit && <Registers units={now.units} unit={now.unit} onChoose={choose} />}
+          {!!now?.dma.length && <Dma dma={now.dma} />}
           {!!now?.interrupts.length && <Interrupts interrupts={now.interrupts} />}
           {now && !now.unit && (
             <Empty title="No registers to show" examples={[EXAMPLES.hardware]}>

@@ -8,7 +8,7 @@ import { formatTime } from "../../state/time.ts";
 import { hardware } from "./state.ts";
 
 /** In pixels. */
-const [BYTE_WIDTH, MARGIN, MAX_WIDTH] = [150, 16, 20_000];
+const [BIT_WIDTH, MARGIN, MAX_GAP] = [12, 12, 26];
 const LINES = { scl: { high: 6, low: 26 }, sda: { high: 40, low: 60 } };
 
 function labelOf(symbol: I2cSymbol): string {
@@ -18,11 +18,25 @@ function labelOf(symbol: I2cSymbol): string {
   return `${what} ${acknowledged ? "ACK" : "NAK"}`;
 }
 
+/** Where each sample lies. A long wait between two is drawn short, and its place is listed. */
+function layOut(symbols: readonly I2cSymbol[], samples: readonly I2cSample[]) {
+  const byte = symbols.find((symbol) => "byte" in symbol);
+  const scale = (8 * BIT_WIDTH) / (byte ? byte.end - byte.start : 1);
+  const [places, waits] = [new Map<number, number>(), [] as { x: number; time: number }[]];
+  let x = 0;
+  for (const [i, { time }] of samples.entries()) {
+    const since = time - (samples[i - 1]?.time ?? time);
+    const long = i > 1 && since * scale > MAX_GAP;
+    if (long) waits.push({ x: x + MAX_GAP / 2, time: since });
+    x += i === 1 ? MARGIN : Math.min(since * scale, MAX_GAP);
+    places.set(time, x);
+  }
+  return { x: (time: number) => places.get(time) ?? 0, waits };
+}
+
 function Plot({ symbols, samples }: { symbols: readonly I2cSymbol[]; samples: readonly I2cSample[] }) {
-  const [start, end] = [symbols[0]?.start ?? 0, samples.at(-1)?.time ?? 0];
-  const byte = symbols.find((symbol) => "byte" in symbol) ?? { start, end };
-  const scale = Math.min((BYTE_WIDTH * 8) / 9 / (byte.end - byte.start || 1), MAX_WIDTH / (end - start || 1));
-  const x = (time: number) => Math.max(0, MARGIN + (time - start) * scale);
+  const { x, waits } = layOut(symbols, samples);
+  const end = samples.at(-1)?.time ?? 0;
   const width = x(end) + MARGIN;
   const trace = (line: keyof typeof LINES) => {
     const levels = samples.map((sample) => LINES[line][sample[line] ? "high" : "low"]);
@@ -42,6 +56,11 @@ function Plot({ symbols, samples }: { symbols: readonly I2cSymbol[]; samples: re
         <svg width={width} height="96" role="img" aria-label={symbols.map(labelOf).join(", ")}>
           <path class="scl" d={trace("scl")} />
           <path class="sda" d={trace("sda")} />
+          {waits.map((wait) => (
+            <rect key={wait.x} class="wait" x={wait.x - 3} y="2" width="6" height="62">
+              <title>A wait of {formatTime(wait.time)}, drawn short</title>
+            </rect>
+          ))}
           {symbols
             .filter((symbol) => symbol.end <= end)
             .map((symbol) => (

@@ -22,7 +22,7 @@ function verdictOf({ report, result }: ScriptRun, booted: boolean): string {
   const but = findings.length > 0 ? `, with ${count}.` : ".";
   if (outcome === "handoff") return `A kernel would start${but}`;
   if (booted || outcome !== "prompt") return result.text.trim();
-  return status === 0 ? `The script succeeded and started no kernel${but}` : `The script failed${but}`;
+  return status === 0 ? `The script ended with status 0 and no kernel${but}` : `The script failed${but}`;
 }
 
 function Changes({ changes }: { changes: readonly VariableChange[] }) {

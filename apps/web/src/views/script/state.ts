@@ -1,6 +1,7 @@
 import type { Finding } from "@dryboot/register-bus";
 import { computed, effect } from "@preact/signals";
 import { ready } from "../../state/bench.ts";
+import { DEFAULT_BOARD } from "../../state/link.ts";
 import { Task } from "../../state/task.ts";
 import { boardThread } from "../../state/threads.ts";
 import { environment, script, setup } from "../../state/workspace.ts";
@@ -42,8 +43,9 @@ export const runBoot = () => run(true);
 /** Lints after every change, until the function that it returns is called. */
 export function lintAsTyped(): () => void {
   return effect(() => {
-    const [scriptDoc, environmentDoc] = inputs.value;
-    const lint = () => ready().then(() => scripts.lint(scriptDoc, environmentDoc));
+    const [scriptDoc, environmentDoc, { board }] = inputs.value;
+    // The default board stands for a board that is not known, so it takes every mainline command for granted.
+    const lint = () => ready().then(() => scripts.lint(scriptDoc, environmentDoc, board === DEFAULT_BOARD));
     const timer = setTimeout(() => linting.run(lint, { keep: true }), LINT_DELAY);
     return () => clearTimeout(timer);
   });

@@ -45,10 +45,11 @@ function Row({ row, timeline }: { row: TimelineRow; timeline: readonly Stretch[]
     <li>
       <div class="timeline-label">
         <code title={label}>{label}</code>
-        <small>
-          {place} · cuts {from}–{to} · {failures > 0 ? <strong>{failures} fail</strong> : "all pass"}
-        </small>
+        <small title={place}>{place}</small>
       </div>
+      <small class="timeline-count">
+        {failures > 0 ? <strong>{`${failures} of ${to - from + 1} fail`}</strong> : `all ${to - from + 1} pass`}
+      </small>
       <div
         class="timeline-bar"
         role="slider"

@@ -63,7 +63,7 @@ function ReplayLine() {
   return (
     <p class="soft" role="status">
       {result
-        ? `Cut ${cut}, ${operation}: ${result === "failed" ? `fails with ${reason}` : `the ${result} set starts`}.`
+        ? `Cut ${cut}, ${operation}: ${result === "failed" ? `fails (${reason})` : `the ${result} set starts`}.`
         : "Click a bar, or use the arrow keys and Enter, to replay a cut in the console."}
     </p>
   );
