@@ -151,6 +151,7 @@ export class Board {
 
     const wiring = this.#wiring(tell, makeRam, aside ? new Map() : this.#retained, {
       host: await this.#host(),
+      aside,
       keep: (name, device) => devices.set(name, device),
       addCommands: (loader) => commands.addLater(loader),
       onStart: (step, first) => (first ? steps.unshift(step) : steps.push(step)),
@@ -216,7 +217,7 @@ export class Board {
     report: Report,
     makeRam: (size: number) => Ram,
     kept: Map<string, unknown>,
-    hooks: Pick<Wiring, "host" | "keep" | "addCommands" | "onStart" | "onEnvironment">,
+    hooks: Pick<Wiring, "aside" | "host" | "keep" | "addCommands" | "onStart" | "onEnvironment">,
   ): Wiring {
     const { description, options } = this;
     const info = boardInfo(description, options.uboot);

@@ -45,6 +45,8 @@ export interface Wiring {
   storage(name: string, options: () => Omit<StorageOptions, "name">): Storage;
   /** A value that outlives a warm reset, but not a cold one. */
   retained<T>(name: string, create: () => T): T;
+  /** `PowerOptions.aside`: this machine stands in for Linux. */
+  readonly aside: boolean;
   /** `Board.held`. */
   readonly held: Map<string, boolean>;
   /** Lists a device for snapshots and for inspection. */

@@ -1,5 +1,6 @@
 export { Scp03Host } from "./driver/scp03-host.ts";
 export { type AcpiItem, type AcpiSpec, buildAcpi } from "./format/acpi/build.ts";
+export type { AcpiStamp } from "./format/acpi/header.ts";
 export { type AcpiTable, acpiTables } from "./format/acpi/walk.ts";
 export { type CorebootRecord, type CorebootTable, encodeCorebootTable, readCorebootTable } from "./format/coreboot.ts";
 export type { ReadMemory } from "./format/memory.ts";

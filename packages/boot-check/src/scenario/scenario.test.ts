@@ -137,3 +137,16 @@ test("a newer format is refused", () => {
     "scenario format 2 is newer than this dryboot reads (1)",
   );
 });
+
+test("a button is held from one step to the next, and a wrong name is told at its line", async () => {
+  const steps = `  - hold: { button1: true }
+  - reset: cold
+  - run: button button1
+    expect: { status: 0 }
+  - hold: { button1: false }
+  - run: button button1
+    expect: { status: 1 }
+`;
+  expect(formatScenario(await run(steps, {}, "board: sandbox\n"))).toMatch(/^ok /);
+  await expect(run("  - hold: { buton: true }\n", {}, "board: sandbox\n")).rejects.toThrow(/:5: .*no button or pin/);
+});

@@ -17,6 +17,8 @@ export const family: Family = {
     const assembled = once(async () => (await import("./assemble.ts")).assemble(wiring));
     parts.panel = async () => (await assembled()).panel;
     wiring.onStart(async (shell) => {
+      // Linux feeds its own watchdog.
+      if (wiring.aside) return;
       if (watchdogs.some(({ autostart }) => autostart)) (await assembled()).startWatchdogs(shell);
       else for (const { name } of watchdogs) shell.print(`WDT:   Not starting ${name}\n`);
       // A wrong name among the inputs is told at once, and not only when a script reads a pin.

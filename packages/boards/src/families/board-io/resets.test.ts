@@ -1,3 +1,4 @@
+import { folderOf } from "@dryboot/bytes";
 import { LiveTerminal } from "@dryboot/ucmd-core";
 import { expect, test } from "vitest";
 import { boardFrom, expectTranscript, run } from "../../../test/console.ts";
@@ -76,4 +77,12 @@ test.each([
 
 test("an exception of another architecture is a usage error", async () => {
   expect(await run(boardFrom("generic-arm64"), "exception ebreak")).toMatchObject({ outcome: "prompt", status: 1 });
+});
+
+test("a watchdog bites in the middle of a slow load", async () => {
+  const board = withWatchdog("service: false", "generic-arm64", {
+    media: { mmc0: folderOf({ big: new Uint8Array(4 << 20) }) },
+  });
+  const report = await run(board, "mmc rescan; wdt dev watchdog@1c20ca0; wdt start 20; load mmc 0:1 $loadaddr big");
+  expect([report.outcome, report.env.filesize]).toEqual(["reset", undefined]);
 });

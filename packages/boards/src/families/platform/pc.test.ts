@@ -63,6 +63,7 @@ test("the tables are in RAM, and follow the board file", async () => {
   expect(console).toMatch(
     /MCFG @ {9}3dc10460\n00000000: 4d 43 46 47 3c .*\n00000010: 55 2d 42 4f 4f 54 42 4c 01 07 26 20/,
   );
+  expect(console).toContain("v01 U-BOOT U-BOOTBL 20260701 UBOO 7ea7  OK\n");
   expect(console).toMatch(/240 {2}0base\n00000000: 52 53 44 20 50 54 52 20 /);
   expect((await run(pc("acpi: { hpet: null }\ncpus: 3"), "acpi items")).console).toMatch(/cpu@2\n.*6ssdt\n$/);
   expect((await run(pc(), "acpi set 0; acpi list")).console).toContain("No ACPI tables present");

@@ -1,7 +1,7 @@
 import { encodeE820, pcMemoryMap } from "@dryboot/boot-image";
 import { heapAddress } from "@dryboot/boot-image/start-up";
 import { type ByteSource, fromByteString, InputError } from "@dryboot/bytes";
-import { type AcpiItem, buildAcpi, corebootTables, FwCfg } from "@dryboot/platform-firmware";
+import { type AcpiItem, type AcpiStamp, buildAcpi, corebootTables, FwCfg } from "@dryboot/platform-firmware";
 import { acpiCommand, cbsysinfo, qfwCommand } from "@dryboot/platform-firmware/commands";
 import type { Command, Shell } from "@dryboot/ucmd-core";
 import { encodeTexts } from "../../description.ts";
@@ -14,6 +14,14 @@ function fileIn({ host }: Wiring, slot: string): ByteSource | undefined {
   const medium = host.media?.[slot];
   if (medium && !("readInto" in medium)) throw new InputError(`${slot} must be a file, and not a folder`);
   return medium;
+}
+
+function stampOf(shell: Shell): AcpiStamp {
+  const [year = "", month = ""] = shell.board.version.split(".");
+  const oemRevision = Number.parseInt(`${year}${month}01`, 16);
+  return shell.has("newer-firmware-listings")
+    ? { oemRevision, creator: "UBOO", creatorRevision: 16 * Number(year) + Number(month) }
+    : { oemRevision, creator: "INTL", creatorRevision: 0 };
 }
 
 /** What a PC's firmware hands on: ACPI tables, coreboot's table, and QEMU's configuration device. */
@@ -45,8 +53,7 @@ export function assemblePc(wiring: Wiring) {
     placeTables(shell: Shell): void {
       const base = heapAddress(shell, "firmware");
       if (acpi) {
-        const release = Number.parseInt(`${info.version.replace(".", "")}01`, 16);
-        const { bytes, items } = buildAcpi(base + ACPI_AT, { ...acpi, cpus }, release);
+        const { bytes, items } = buildAcpi(base + ACPI_AT, { ...acpi, cpus }, stampOf(shell));
         place(shell, base + ACPI_AT, bytes, "the ACPI tables");
         Object.assign(state, { root: base + ACPI_AT, items });
         if (parts.images) parts.images.acpiRoot = state.root;

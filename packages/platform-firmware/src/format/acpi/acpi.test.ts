@@ -14,7 +14,7 @@ const devices = [
 const { bytes, items } = buildAcpi(
   BASE,
   { cpus: 4, pciConfig: 0xe000_0000, hpet: 0xfed0_0000, serial: 0x3f8, devices },
-  0x20260701,
+  { oemRevision: 0x20260701, creator: "UBOO", creatorRevision: 0x7ea7 },
 );
 const read = (address: number, length: number) => bytes.subarray(address - BASE, address - BASE + length);
 

@@ -1,6 +1,6 @@
 import { alignUp, concatBytes, leBytes } from "@dryboot/bytes";
 import { amlDevice, amlName } from "./aml.ts";
-import { encodeRsdp, encodeTable, HEADER_SIZE } from "./header.ts";
+import { type AcpiStamp, encodeRsdp, encodeTable, HEADER_SIZE } from "./header.ts";
 import * as bodies from "./tables.ts";
 
 export interface AcpiSpec {
@@ -25,8 +25,8 @@ export interface AcpiItem {
 /** The RSDP, then the RSDT and the XSDT, each with room for 32 tables. */
 const [RSDT_AT, XSDT_AT, BASE_SIZE] = [0x30, 0xe0, 0x240];
 
-/** Lays a PC's tables out from `base`, which must be a multiple of 64. `release` is U-Boot's, such as 0x20260701. */
-export function buildAcpi(base: number, spec: AcpiSpec, release: number): { bytes: Uint8Array; items: AcpiItem[] } {
+/** Lays a PC's tables out from `base`, which must be a multiple of 64. */
+export function buildAcpi(base: number, spec: AcpiSpec, stamp: AcpiStamp): { bytes: Uint8Array; items: AcpiItem[] } {
   const { cpus = 1, devices = [], pciConfig, hpet, serial } = spec;
   const [parts, items, listed]: [Uint8Array[], AcpiItem[], number[]] = [[], [], []];
   let next = base;
@@ -39,7 +39,7 @@ export function buildAcpi(base: number, spec: AcpiSpec, release: number): { byte
     return address;
   }
   const list = (writer: string, signature: string, revision: number, body: Uint8Array) =>
-    listed.push(place(writer, encodeTable(signature, revision, release, body)));
+    listed.push(place(writer, encodeTable(signature, revision, stamp, body)));
   function fragments(type: "dsdt" | "ssdt", pieces: readonly (readonly [writer: string, code: Uint8Array])[]) {
     let address = next + HEADER_SIZE;
     for (const [writer, { length }] of pieces) {
@@ -56,7 +56,7 @@ export function buildAcpi(base: number, spec: AcpiSpec, release: number): { byte
     ["board", amlName("_S5", [0, 0, 0, 0])],
     ...devices.map(({ name, hid, uid = 0 }) => [name, amlDevice(name, { _HID: hid, _UID: uid })] as const),
   ]);
-  const dsdt = place("3dsdt", encodeTable("DSDT", 2, release, board));
+  const dsdt = place("3dsdt", encodeTable("DSDT", 2, stamp, board));
   list("5fadt", "FACP", 6, bodies.fadt(facs, dsdt));
   list("5madt", "APIC", 2, bodies.madt(cpus));
   if (pciConfig !== undefined) list("5mcfg", "MCFG", 1, bodies.mcfg(pciConfig));
@@ -74,7 +74,7 @@ export function buildAcpi(base: number, spec: AcpiSpec, release: number): { byte
   if (hpet !== undefined) list("8dev", "HPET", 1, bodies.hpet(hpet));
 
   roots.set(encodeRsdp(base + RSDT_AT, base + XSDT_AT));
-  roots.set(encodeTable("RSDT", 1, release, leBytes(4, ...listed)), RSDT_AT);
-  roots.set(encodeTable("XSDT", 1, release, leBytes(8, ...listed)), XSDT_AT);
+  roots.set(encodeTable("RSDT", 1, stamp, leBytes(4, ...listed)), RSDT_AT);
+  roots.set(encodeTable("XSDT", 1, stamp, leBytes(8, ...listed)), XSDT_AT);
   return { bytes: concatBytes(parts), items };
 }

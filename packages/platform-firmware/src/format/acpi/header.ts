@@ -32,10 +32,22 @@ export const FADT = {
 
 export const OEM_ID = "U-BOOT";
 
-/** A table with its header and checksum. `release` is U-Boot's, such as 0x20260701. */
-export function encodeTable(signature: string, revision: number, release: number, body: Uint8Array): Uint8Array {
-  const table = concatBytes([fromByteString(`${signature}\0\0\0\0\0\0${OEM_ID}U-BOOTBL\0\0\0\0INTL\0\0\0\0`), body]);
-  encodeFields(HEADER, table, { length: table.length, revision, oemRevision: release });
+/** Who made the tables. */
+export interface AcpiStamp {
+  /** U-Boot's release, such as 0x20260701. */
+  readonly oemRevision: number;
+  /** Four characters. */
+  readonly creator: string;
+  readonly creatorRevision: number;
+}
+
+/** A table with its header and checksum. */
+export function encodeTable(signature: string, revision: number, stamp: AcpiStamp, body: Uint8Array): Uint8Array {
+  const table = concatBytes([
+    fromByteString(`${signature}\0\0\0\0\0\0${OEM_ID}U-BOOTBL\0\0\0\0${stamp.creator}\0\0\0\0`),
+    body,
+  ]);
+  encodeFields(HEADER, table, { length: table.length, revision, ...stamp });
   return encodeFields(HEADER, table, { checksum: checksum8(table) });
 }
 
