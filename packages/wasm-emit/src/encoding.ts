@@ -16,7 +16,11 @@ export function flatten(code: Code, bytes: number[] = [], labels: (Label | undef
   if (typeof code === "number") {
     bytes.push(code);
   } else if (isList(code)) {
-    for (const part of code) flatten(part, bytes, labels);
+    for (let i = 0; i < code.length; i++) {
+      const part = code[i] as Code;
+      if (typeof part === "number") bytes.push(part);
+      else flatten(part, bytes, labels);
+    }
   } else if ("inside" in code) {
     labels.push(code.label);
     flatten(code.inside, bytes, labels);

@@ -6,11 +6,15 @@ type Words<Text extends string> = Text extends `${infer Word} ${infer Rest}` ? W
 
 const operator =
   (opcode: Code): Operator =>
-  (...operands) => [operands, opcode];
+  (...operands) => {
+    // A translator makes these by the million, so the list that is there already is used.
+    operands.push(opcode);
+    return operands;
+  };
 
 /** Operators whose opcodes follow one another, as in the specification's table. */
-function series<Names extends string>(first: number, names: Names, prefix: Code = []) {
-  const entries = names.split(" ").map((name, i) => [name, operator([prefix, first + i])]);
+function series<Names extends string>(first: number, names: Names, prefix?: number) {
+  const entries = names.split(" ").map((name, i) => [name, operator(prefix === undefined ? first + i : [prefix, first + i])]);
   return Object.fromEntries(entries) as Record<Words<Names>, Operator>;
 }
 

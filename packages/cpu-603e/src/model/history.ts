@@ -1,5 +1,5 @@
 import { hex } from "@dryboot/bytes";
-import type { Exception } from "./exceptions.ts";
+import type { Exception, ExceptionName } from "./exceptions.ts";
 import { Cell } from "./layout.ts";
 import type { Registers } from "./registers.ts";
 
@@ -14,18 +14,21 @@ const STREAK_LIMIT = 2000;
 /** A handler that has run this long without a fault has got somewhere. */
 const HANDLER_CYCLES = 1000;
 
+/** These hold nothing up. */
+const BETWEEN_INSTRUCTIONS = new Set<ExceptionName>(["external interrupt", "decrementer", "system call", "trace"]);
+
 /** A run of exceptions that may turn out endless, and how it began. */
 interface Streak {
   readonly first: Exception;
   readonly pc: number;
-  readonly before: Int32Array;
+  readonly before: number[];
   count: number;
 }
 
 /** The last few instructions, and a watch for exceptions that never end. */
 export class History {
   /** Pairs of an address and a word. */
-  #ring: Int32Array = new Int32Array(2 * LENGTH + 1);
+  #ring = new Array<number>(2 * LENGTH + 1).fill(0);
   /** Exceptions with no `rfi` between them. */
   #nested: Streak | undefined;
   /** Exceptions at one place with the same registers. */
@@ -48,7 +51,7 @@ export class History {
   get instructions(): PastInstruction[] {
     const length = Math.min(this.#count, LENGTH);
     return Array.from({ length }, (_, i) => {
-      const [address = 0, word = 0] = this.#ring.subarray(((this.#count - length + i) % LENGTH) * 2);
+      const [address = 0, word = 0] = this.#ring.slice(((this.#count - length + i) % LENGTH) * 2);
       return { address: address >>> 0, word: word >>> 0 };
     });
   }
@@ -63,8 +66,7 @@ export class History {
 
   /** Returns a description once the exceptions are known to be endless. */
   noteException(exception: Exception, regs: Registers, cycle: number): string | undefined {
-    // These come between instructions, so they hold nothing up.
-    if (["external interrupt", "decrementer", "system call", "trace"].includes(exception.name)) return undefined;
+    if (BETWEEN_INSTRUCTIONS.has(exception.name)) return undefined;
     const pc = regs.get(Cell.PC);
     let digest = pc;
     for (let cell = 0; cell <= Cell.CTR; cell++) digest = Math.imul(digest, 0x01000193) ^ regs.get(cell);
