@@ -14,7 +14,9 @@ const operator =
 
 /** Operators whose opcodes follow one another, as in the specification's table. */
 function series<Names extends string>(first: number, names: Names, prefix?: number) {
-  const entries = names.split(" ").map((name, i) => [name, operator(prefix === undefined ? first + i : [prefix, first + i])]);
+  const entries = names
+    .split(" ")
+    .map((name, i) => [name, operator(prefix === undefined ? first + i : [prefix, first + i])]);
   return Object.fromEntries(entries) as Record<Words<Names>, Operator>;
 }
 

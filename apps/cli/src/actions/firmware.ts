@@ -22,6 +22,7 @@ interface FirmwareFlags extends BoardFlags {
   readonly initrd?: string;
   readonly bootargs?: string;
   readonly until?: string;
+  readonly prompt?: string;
   readonly timeLimit?: number;
   readonly listen?: string;
   readonly saveSnapshot?: string;
@@ -80,6 +81,7 @@ function printFindings(): Report {
 
 export async function firmwareAction(image: string, flags: FirmwareFlags): Promise<void> {
   if (flags.until === "") throw new InputError("--until needs some text");
+  if (flags.prompt === "") throw new InputError("--prompt needs some text");
   checkOutputs(image, flags);
   const file = read(image);
   const { board, save } = await openBoard(flags);
@@ -116,6 +118,7 @@ export async function firmwareAction(image: string, flags: FirmwareFlags): Promi
       input: isatty(0) ? [] : typedLines(),
       onOutput: flags.json ? (text) => printed.push(text) : host ? undefined : writeConsole,
       until: ifGiven(flags.until, encodeUtf8),
+      prompt: ifGiven(flags.prompt, encodeUtf8),
       timeLimit: flags.timeLimit && flags.timeLimit * SECOND,
       debugger: gdb?.stub,
       symbols,

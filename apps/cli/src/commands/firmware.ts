@@ -27,6 +27,7 @@ export function register(program: Command): void {
     .option("--state <dir>", "keep what the firmware writes to flash and EEPROMs from one run to the next")
     .optionsGroup("Running:")
     .option("--until <text>", "end with status 0 once this has been printed")
+    .option("--prompt <text>", "type each piped line only after this, and end at the one after the last line")
     .option("--time-limit <seconds>", "end with status 1 after this much virtual time (default: 60 if piped)", seconds)
     .option("--listen <[host:]port>", "serve the serial line over TCP, on loopback unless a host is given")
     .option("--save-snapshot <file>", "save the whole machine when the run ends")

@@ -43,6 +43,13 @@ describeWith([GCC, "mkimage"], "firmware", () => {
       },
     );
 
+    test("with a prompt given, a line is typed only after it", async () => {
+      const typeAfter = async (prompt: string) =>
+        run(await start("sandpoint8245", file("monitor.bin")), { input: ["s\n"], prompt, timeLimit: SECOND / 2 });
+      expect(await typeAfter("> ")).toMatchObject({ outcome: "prompt", console: "> s\neeprom ff flash ff\n> " });
+      expect(await typeAfter("# ")).toMatchObject({ outcome: "timeout", console: "> " });
+    });
+
     test("what it writes to the EEPROM and the flash outlives the power", async () => {
       const first = new MediaState();
       await run(await start("sandpoint8245", file("monitor.bin"), { state: first }), { input: ["eA\n", "fB\n"] });

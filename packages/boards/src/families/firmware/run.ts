@@ -10,6 +10,8 @@ export interface FirmwareRunOptions {
   readonly terminal?: Terminal;
   /** Otherwise: byte strings, each typed when the firmware next waits for input. Add the line ends yourself. */
   readonly input?: AsyncIterable<string> | Iterable<string>;
+  /** A byte string. With one, the firmware counts as waiting for input only when this is the last that it printed. */
+  readonly prompt?: string;
   /** Hears the console in byte strings, with LF line ends. */
   readonly onOutput?: (text: string) => void;
   /** A byte string that ends the run when it has been printed. */
@@ -94,7 +96,7 @@ function emit(text: string, { terminal, onOutput }: FirmwareRunOptions): void {
 
 /** Runs firmware with its UART on a terminal or a script, until something ends the run. It can be run again after. */
 export async function runFirmware(firmware: Firmware, options: FirmwareRunOptions = {}): Promise<FirmwareEnding> {
-  const line = new SerialLine(firmware, options.until);
+  const line = new SerialLine(firmware, options);
   const verdict = await runToVerdict(firmware, line, options);
   emit(line.takeOutput(true), options);
   firmware.onOutput = undefined;

@@ -7,7 +7,7 @@ const SILENCE = 20 * MILLISECOND;
 const DENSE_POLLING = 5 * MICROSECOND;
 
 /**
- * `idle`: it does nothing but poll the UART, with no time limit. `listening`: it would take input, and may also go on
+ * `idle`: it does nothing but poll the UART, with no time limit, or it has shown its prompt. `listening`: it would take input, and may also go on
  * without any.
  */
 export type Attention = "busy" | "listening" | "idle";
@@ -18,15 +18,21 @@ export class SerialLine {
   matched = false;
   readonly #firmware: Firmware;
   readonly #until: string | undefined;
+  readonly #prompt: string | undefined;
   #unsent = "";
+  /** The end of what has been printed. */
   #tail = "";
+  #prompted = false;
   #midLine = false;
   #lastActive: number;
   #lastLook: { time: number; polls: number; cycles: number; idleCycles: number };
 
-  constructor(firmware: Firmware, until: string | undefined) {
+  constructor(firmware: Firmware, { until, prompt }: { until?: string; prompt?: string }) {
     this.#firmware = firmware;
     this.#until = until?.replaceAll("\r", "");
+    this.#prompt = prompt?.replaceAll("\r", "");
+    // A machine that has run before is taken to have been left at its prompt.
+    this.#prompted = firmware.cpu.cycles > 0;
     this.#lastActive = firmware.cpu.now;
     this.#lastLook = this.#counters();
     firmware.onOutput = (byte) => this.#hear(String.fromCharCode(byte));
@@ -43,6 +49,7 @@ export class SerialLine {
 
   type(text: string): void {
     this.#lastActive = this.#firmware.cpu.now;
+    this.#prompted = false;
     this.#firmware.type(text);
   }
 
@@ -53,6 +60,7 @@ export class SerialLine {
     this.#lastLook = now;
     if (uart.unread > 0 || !uart.file.registers.LSR.TEMT.value) this.#lastActive = now.time;
     if (this.#silence < SILENCE) return "busy";
+    if (this.#prompt) return this.#prompted ? "idle" : "busy";
     if (uart.file.registers.IER.ERDAI.value) return "listening";
     const polls = now.polls - before.polls;
     if (polls === 0) return "busy";
@@ -76,9 +84,10 @@ export class SerialLine {
     this.#lastActive = this.#firmware.machine.clock.now;
     if (char === "\r") return;
     this.#midLine = char !== "\n";
+    this.#tail = (this.#tail + char).slice(-Math.max(1, this.#until?.length ?? 0, this.#prompt?.length ?? 0));
+    this.#prompted = this.#prompt !== undefined && this.#tail.endsWith(this.#prompt);
     if (!this.#until || this.matched) return;
-    this.#tail = (this.#tail + char).slice(-this.#until.length);
-    this.matched = this.#tail === this.#until;
+    this.matched = this.#tail.endsWith(this.#until);
     if (this.matched) this.#firmware.cpu.stop();
   }
 }
