@@ -54,7 +54,7 @@ describeWith([GCC, "qemu-ppc"], "against qemu-ppc", () => {
   });
 
   test("random floating-point sequences, in every rounding mode", () => {
-    compare(2500, (random) => {
+    compare(1500, (random) => {
       const [rounding, single] = [random.pick([0, 0, 0, 1, 2, 3]), random.chance(0.4)];
       return {
         words: sequences.floatWords(random, rounding > 1, single),

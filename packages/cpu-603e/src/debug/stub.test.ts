@@ -77,5 +77,8 @@ test("fuzz: damaged packets leave the stub answering", () => {
     receive(toByteString(damaged));
     expect(ask("qAttached")).toBe("1");
   };
-  return fuzz([session, session.split(" ").map(frame).join("+")].map(fromByteString), attempt, { refusals: [] });
+  return fuzz([session, session.split(" ").map(frame).join("+")].map(fromByteString), attempt, {
+    runs: 50,
+    refusals: [],
+  });
 });

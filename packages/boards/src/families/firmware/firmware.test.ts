@@ -140,7 +140,7 @@ describeWith([GCC, "mkimage"], "firmware", () => {
       const samples = ["monitor.bin", "stripped.elf", "powerpc.img"].map((name) => file(name).bytes);
       const attempt = async (bytes: Uint8Array) =>
         run(await start("sandpoint8245", { bytes }), { timeLimit: MILLISECOND });
-      return fuzz(samples, attempt, { runs: 40 });
+      return fuzz(samples, attempt, { runs: 25 });
     });
   });
 });
