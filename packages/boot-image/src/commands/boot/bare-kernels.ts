@@ -65,8 +65,12 @@ function checked<T>(boot: Boot, kernel: Kernel, read: () => T): T {
   }
 }
 
+/** The sandbox's `booti` and `bootz` release a mapping that they never made, and it complains. */
+const notMapped = (address: number) => `Address not mapped: ${hex(address, 16)}\n`;
+
 async function placeFlatImage(boot: Boot, address: number): Promise<Range> {
   const kernel = await unpackImage(boot, bareKernel(boot, address, 1));
+  if (isSandbox(boot.shell)) boot.shell.print(notMapped(address));
   const footprint = checked(boot, kernel, () => footprintOf(boot, address));
   boot.kernel = settleImage(boot, kernel.load ? kernel : bareKernel(boot, address, footprint.size), footprint);
   return footprint;
@@ -77,8 +81,10 @@ function sandboxZImage(shell: Shell, address: number): { start: number; end: num
   const [x86, arm] = [readX86Header(shell.memory.source(address)), readZImageHeader(shell.memory.source(address))];
   const range = x86.modern
     ? { start: 0, end: x86.setupSize + x86.systemSize }
-    : (arm ?? refuse("Unrecognized zImage\n"));
-  shell.print(`setting up ${x86.modern ? "X86" : "ARM"} zImage [ ${range.start} - ${range.end} ]\n`);
+    : (arm ?? refuse(`Unrecognized zImage\n${notMapped(address)}`));
+  shell.print(
+    `setting up ${x86.modern ? "X86" : "ARM"} zImage [ ${range.start} - ${range.end} ]\n${notMapped(address)}`,
+  );
   return range;
 }
 

@@ -178,3 +178,11 @@ test.each([
   };
   await fc.assert(fc.asyncProperty(edits, check), { numRuns: 60 });
 });
+
+test("`fdt checksign` needs a configuration, and says that it checks no signature", async () => {
+  const { printed, codes } = await run(
+    "get 1000000 tree; fdt addr -q 1000000; fdt checksign; get 1000000 fit; fdt checksign; echo $?",
+  );
+  expect(printed).toBe("Could not find configuration node: FDT_ERR_NOTFOUND\n0\n");
+  expect(codes()).toEqual(["signature-unchecked"]);
+});

@@ -72,7 +72,7 @@ async function fitKernel(boot: Boot, choice: FitChoice): Promise<Kernel> {
 export async function findKernel(boot: Boot, spec: string | undefined): Promise<void> {
   const { shell } = boot;
   const { address, ...names } = parseImageSpec(shell, spec ?? hex(shell.loadAddress), shell.loadAddress);
-  if (isSandbox(shell)) shell.print("image_pre_load_sig_setup() INFO: no info for image pre-load sig check\n");
+  if (isSandbox(shell)) shell.print("INFO: no info for image pre-load sig check\n");
   const found = imageAt(shell, address, "the kernel's image");
   if (found.format === "unknown") {
     const [bare] = platformOf(shell).commands;

@@ -12,7 +12,7 @@ const TWO_MIB = 2 << 20;
 export function footprintOf({ shell }: Boot, address: number, atBase = false): Range {
   const { architecture, banks } = shell.board;
   if (architecture !== "arm64" && architecture !== "riscv64") {
-    refuse("         booti_setup() Booting is not supported on the sandbox.\n", {
+    refuse("Booting is not supported on the sandbox.\n", {
       why: "the sandbox has no `Image` format",
     });
   }

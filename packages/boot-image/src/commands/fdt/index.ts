@@ -3,6 +3,7 @@ import type { ImageContext } from "../context.ts";
 import { noteIfRuined, treeAt } from "../ram.ts";
 import { attempt, refuse } from "../refusal.ts";
 import type { Action } from "./action.ts";
+import { checksign } from "./checksign.ts";
 import * as edit from "./edit.ts";
 import { addr, move } from "./place.ts";
 import { get, header, print } from "./read.ts";
@@ -21,6 +22,7 @@ const ACTIONS: readonly (readonly [name: string, letters: number, action: Action
   ["rsvmem", 2, edit.rsvmem],
   ["boardsetup", 3, edit.boardsetup],
   ["chosen", 3, edit.chosen],
+  ["checksign", 3, checksign],
   ["apply", 2, edit.apply],
   ["resize", 2, edit.resize],
 ];
@@ -48,6 +50,7 @@ fdt bootcpu id                        set the header's boot processor
 fdt memory address size               set /memory
 fdt rsvmem print | add address size | delete i
 fdt chosen [initrd size]              fill in /chosen
+fdt checksign [keys]                  check a FIT's default configuration; signatures pass unchecked
     a path with no leading / starts with an alias`;
 
 function run(shell: Shell, context: ImageContext, [word, ...args]: readonly string[]): Status {
