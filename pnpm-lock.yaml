@@ -441,6 +441,9 @@ importers:
       '@dryboot/bytes':
         specifier: workspace:^
         version: link:../bytes
+      '@dryboot/compression':
+        specifier: workspace:^
+        version: link:../compression
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus

@@ -6,16 +6,16 @@ export type CommandLoader = () => Promise<readonly Command[]>;
 export class CommandTable {
   readonly #loaded = new Map<string, Command>();
   readonly #waiting: CommandLoader[] = [];
-  readonly #allows: (name: string) => boolean;
+  readonly allows: (name: string) => boolean;
 
   /** `allows` hides the commands that a board was built without. */
   constructor(allows: (name: string) => boolean = () => true) {
-    this.#allows = allows;
+    this.allows = allows;
   }
 
   /** Adds commands, in place of any with the same names. */
   add(...commands: readonly Command[]): void {
-    for (const command of commands) if (this.#allows(command.name)) this.#loaded.set(command.name, command);
+    for (const command of commands) if (this.allows(command.name)) this.#loaded.set(command.name, command);
   }
 
   /** Adds a group that is loaded when a name is not found among the others. It replaces nothing. */

@@ -9,6 +9,7 @@ import type { FileSystem } from "../format/file-system.ts";
 import { HostFileSystem } from "../format/host-files.ts";
 import type { Partition } from "../format/partitions/partition.ts";
 import { Region } from "../format/region.ts";
+import { SquashFileSystem } from "../format/squash/squash.ts";
 import { SECTOR } from "../model/medium.ts";
 
 /** A partition of a disk, or the whole of it as partition 0. */
@@ -189,7 +190,12 @@ export class Disks {
       this.#shell.report(
         partitionPastEnd(`${region.name} ends ${formatSize(excess * SECTOR)} past the end of the disk`),
       );
-    const files = (type !== "ext4" && FatFileSystem.mount(region)) || (type !== "fat" && ExtFileSystem.mount(region));
+    const may = (kind: FileSystem["type"]) => (type ?? kind) === kind;
+    const files =
+      (may("fat") && FatFileSystem.mount(region)) ||
+      (may("ext4") && ExtFileSystem.mount(region)) ||
+      // Many builds lack SquashFS, and those lack its commands too.
+      (may("squashfs") && this.#shell.commands.allows("sqfsload") && SquashFileSystem.mount(region));
     return files ? { name: region.name, files, place } : undefined;
   }
 

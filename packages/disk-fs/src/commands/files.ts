@@ -29,6 +29,7 @@ interface Action {
   run(shell: Shell, mount: Mount, args: readonly string[]): Status | boolean;
 }
 
+const TITLES = { fat: "FAT", ext4: "ext2, ext3, ext4", squashfs: "SquashFS", sandbox: "host" };
 const OLD_EXT_KINDS = { directory: "<DIR>", link: "<SYM>", file: "     ", special: "< ? >" };
 
 function plainLine({ name, kind, size }: DirectoryEntry): string {
@@ -39,7 +40,8 @@ function plainLine({ name, kind, size }: DirectoryEntry): string {
 function list(shell: Shell, { files }: Mount, [path = "/"]: readonly string[]): boolean {
   const entries = attempt(shell, () => files.list(path));
   if (!entries) return false;
-  const plain = files.type === "fat" || (files.type === "ext4" && shell.has("ext-plain-listing"));
+  const plain =
+    files.type === "fat" || files.type === "squashfs" || (files.type === "ext4" && shell.has("ext-plain-listing"));
   const counts = { files: 0, directories: 0 };
   // A damaged directory ends the listing, which still succeeds.
   attempt(shell, () => {
@@ -179,7 +181,7 @@ export function fileCommands(disksOf: DisksOf, { editing = true } = {}): Command
         name,
         maxArgs: action.words[1],
         repeatable: action.repeatable,
-        usage: type ? `${action.usage} (${type === "fat" ? "FAT" : "ext2, ext3, ext4"})` : action.usage,
+        usage: type ? `${action.usage} (${TITLES[type]})` : action.usage,
         help: `interface dev[:part] ${action.help}`,
         run(shell, argv) {
           if (argv.length < action.words[0]) return USAGE;
@@ -204,13 +206,19 @@ export function fileCommands(disksOf: DisksOf, { editing = true } = {}): Command
     }),
     ...group("ext4", { ext4load: load, ext4write: { ...save, repeatable: true }, ext4ls: list, ext4size: size }),
     ...group("ext4", { ext2load: { ...load, words: [2, 6] }, ext2ls: list }),
+    ...group("squashfs", { sqfsload: load, sqfsls: list }),
     fatInfo(disksOf),
     {
       name: "fstypes",
       maxArgs: 1,
       repeatable: true,
       usage: "list the kinds of file system",
-      run: (shell) => answer(shell, "Supported filesystems: fat, ext4, sandbox", undefined),
+      run: (shell) =>
+        answer(
+          shell,
+          `Supported filesystems: fat, ext4, sandbox${shell.commands.allows("sqfsload") ? ", squashfs" : ""}`,
+          undefined,
+        ),
     },
   ];
 }

@@ -16,7 +16,7 @@ export interface Contents extends ByteSource {
 /** A mounted file system, as U-Boot's driver sees it. A method that cannot do its job throws a `DiskFailure`. */
 export interface FileSystem {
   /** As `fstype` prints it. */
-  readonly type: "fat" | "ext4" | "sandbox";
+  readonly type: "fat" | "ext4" | "squashfs" | "sandbox";
   exists(path: string): boolean;
   size(path: string): number;
   /** At most `length` bytes from `offset`; with a length of 0, all of them. */
