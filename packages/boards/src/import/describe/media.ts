@@ -95,7 +95,7 @@ function parallelFlash({ facts, ram, guess }: Context): BoardDescription["flash"
   return [{ part, base }];
 }
 
-/** A slot or a chip for each kind of medium that the board has a command for. */
+/** A slot or a chip for each kind of medium, and each firmware service, that the board has a command for. */
 export function describeMedia(context: Context): Partial<BoardDescription> {
   const { facts, store, has } = context;
   const stores = (name: string) => store.type === name || ("interface" in store && store.interface === name);
@@ -119,6 +119,8 @@ export function describeMedia(context: Context): Partial<BoardDescription> {
             keepServer: facts.config?.has("BOOTP_SERVERIP") || undefined,
           }
         : undefined,
+    efi: facts.commands?.includes("bootefi") || undefined,
+    fwCfg: facts.commands?.includes("qfw") ? {} : undefined,
     usbGadget: facts.commands?.includes("ums") || undefined,
   };
 }
