@@ -54,6 +54,14 @@ describeWith(["chromium"], "the web page", () => {
     await user.sees("Boot an SD card", user.page.locator(":focus"));
   });
 
+  test("a board that is stuck in one command can be made anew", async () => {
+    const user = await visit();
+    await user.types("for i in 1 2 3 4 5 6 7 8; do hash sha512 40000000 70000000; done");
+    await user.presses("Restart the board");
+    await user.types("echo $board");
+    await user.seesOnConsole(/^generic-arm64/m);
+  });
+
   test("a warm reset keeps RAM, a power cut loses it, and one during a write tears it", async () => {
     const user = await visit("#console?board=sandbox&env=bootdelay%3D-1");
     await user.types("mw.l 100000 cafef00d; md.l 100000 1");

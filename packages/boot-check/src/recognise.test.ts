@@ -75,6 +75,7 @@ test("a NAND dump is known by its ECC, though it starts as a uImage does", async
 
 test.each([
   ["empty", "", "it is empty"],
+  ["README", "Flash the card.\nThen plug it in,\nand wait.\n", "not a disk image, script"],
   ["noise", noise(3000), "not a disk image, script"],
   [
     "card.img.gz",

@@ -3,7 +3,6 @@ import {
   type ByteSource,
   decodeTextFile,
   decodeUtf8,
-  formatSize,
   InputError,
   readAt,
   readUint,
@@ -16,6 +15,7 @@ import { detectLayout } from "@dryboot/nand-mtd/dump";
 import { readCrashLogs } from "@dryboot/ramoops-pstore";
 import { detectEnvironmentLayout } from "@dryboot/ucmd-core";
 import { readSources } from "./lint/sources.ts";
+import { UBOOT_COMMANDS } from "./lint/uboot-commands.ts";
 
 /** A `payload` is something that a script loads: a kernel, an initrd, a device tree, a FIT. */
 export type FileKind =
@@ -80,7 +80,14 @@ function kindOfImage(head: Uint8Array): FileKind | undefined {
   return [...kernel, holds(head, 0x202, "HdrS"), ...others].includes(true) ? "payload" : undefined;
 }
 
-function kindOfText(text: string, source: ByteSource): FileKind {
+/** Whether a good part of the lines start as a command does. The rest may carry on a long line, or be a vendor's own. */
+function readsAsScript(text: string): boolean {
+  const known = new Set([...UBOOT_COMMANDS, ..."if then elif else fi for while until do done".split(" ")]);
+  const starts = [...text.matchAll(/^[ \t]*(?=[^\s#])(\w*)(=?)/gm)];
+  return 3 * starts.filter(([, word = "", assigns]) => assigns || known.has(word)).length > starts.length;
+}
+
+function kindOfText(text: string, source: ByteSource): FileKind | undefined {
   const { name = "" } = source;
   if (/\.(cmd|scr|sh|ush)(\.in)?$/.test(name)) return "script";
   if (/^steps:/m.test(text) && /^version:/m.test(text))
@@ -90,10 +97,9 @@ function kindOfText(text: string, source: ByteSource): FileKind {
   const showsMemory = /[\da-f]{8}:( [\da-f]{2,16}){2}/.test(text);
   if (showsMemory && readCrashLogs(source).regions.length > 0) return "ramoops";
   if (/^(<\d+>)?\[ *\d+\.\d+\]|^(Panic|Oops)#\d+ Part\d|^Kernel panic - /m.test(text)) return "kernel-log";
-  if (source.size > HEAD_SIZE)
-    throw new InputError(`${formatSize(source.size)} of text is too much for a script`, { file: name });
-  const [first] = readSources(name, readAt(source));
-  return first?.units.some(({ variable }) => variable !== undefined) ? "environment" : "script";
+  const [first] = (source.size <= HEAD_SIZE && attempt(() => readSources(name, readAt(source)))) || [];
+  if (first?.units.some(({ variable }) => variable !== undefined)) return "environment";
+  return first && readsAsScript(text) ? "script" : undefined;
 }
 
 /** The start of a file as text, if it is that. A serial log may hold a few stray bytes. */
@@ -128,7 +134,8 @@ export function recognise(source: ByteSource): FileKind {
   if (/^.{4,5}(\w+=[ -~\n\t]*\0){2}/s.test(toByteString(head.subarray(0, 4096))))
     throw new InputError("it looks like an environment image, but its CRC is wrong", { file });
   const text = textOf(head);
-  if (text !== undefined) return kindOfText(text, source);
+  const written = text && kindOfText(text, source);
+  if (written) return written;
   if (attempt(() => openTrace(source).count)) return "trace";
   const compression = detectCompression(head);
   if (compression && /\.(img|wic|sdcard|raw)\.\w+$/.test(file ?? "") && !/init/.test(file ?? ""))

@@ -2,6 +2,7 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import { bench, cutPower, leaveCut, powerOn, status } from "../state/bench.ts";
 import { attempt } from "../state/notice.ts";
 import { attachTerminal, terminal } from "../state/terminal.ts";
+import { setup } from "../state/workspace.ts";
 import { Button, Download } from "./button.tsx";
 import { Message } from "./message.tsx";
 
@@ -18,6 +19,7 @@ function transcript(): File {
 export function ConsolePanel({ main = false }: { main?: boolean }) {
   const [screen, hint] = [useRef<HTMLDivElement>(null), useRef<HTMLParagraphElement>(null)];
   const { power, armed, cut, error } = status.value;
+  const isUboot = !setup.value.firmware;
   useLayoutEffect(() => {
     const detach = screen.current ? attachTerminal(screen.current, () => hint.current?.focus()) : undefined;
     // On a phone the keyboard would hide the page, and someone who is tabbing through the views keeps their place.
@@ -73,8 +75,8 @@ export function ConsolePanel({ main = false }: { main?: boolean }) {
       {error && <Message tone="error">{error}</Message>}
       <div class="console-screen" ref={screen} />
       <p class="console-hint" ref={hint} tabIndex={-1}>
-        {power === "halted" && "For a prompt, reset and press a key during the countdown. "}
-        {power === "on" && main && "Try help. Tab completes, ↑ recalls, Ctrl-C interrupts. "}
+        {power === "halted" && isUboot && "For a prompt, reset and press a key during the countdown. "}
+        {power === "on" && isUboot && main && "Try help. Tab completes, ↑ recalls, Ctrl-C interrupts. "}
         Ctrl-] leaves the console.
       </p>
     </section>

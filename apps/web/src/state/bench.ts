@@ -11,11 +11,12 @@ import { environment, rememberInTab, script, setup, takeLink } from "./workspace
 
 /** In milliseconds: a worker that takes longer to answer is stuck in one long command. */
 const PATIENCE = 3000;
+const PULSE = 1000;
 
 export const bench = boardThread.service("bench");
 export const status = signal<BenchStatus>({ power: "off", findings: [], prompts: 0, armed: false, bytesRead: {} });
 export const facts = signal<BoardFacts | undefined>(undefined);
-/** Whether the worker has left a key or a button unanswered. */
+/** Whether the worker has stopped answering. */
 export const stuck = signal(false);
 /** Changes whenever the board may have. */
 export const revision = computed(() => `${status.value.prompts} ${status.value.power}`);
@@ -24,18 +25,21 @@ export const revision = computed(() => `${status.value.prompts} ${status.value.p
 let fitting: Promise<unknown> = Promise.resolve();
 export const ready = (): Promise<unknown> => fitting;
 
-async function watched(answer: Promise<unknown>): Promise<void> {
+/** Keeps asking the worker whether it is there, for as long as the page is open. */
+async function watchPulse(): Promise<void> {
   const timer = setTimeout(() => {
     stuck.value = true;
   }, PATIENCE);
-  await answer.catch(() => {});
+  await type("");
   clearTimeout(timer);
   stuck.value = false;
+  setTimeout(watchPulse, PULSE);
 }
 
-export const powerOn = (start: Start): Promise<void> => watched(bench.powerOn(start));
-export const cutPower = (): Promise<void> => watched(bench.cutPower());
-export const type = (keys: string): Promise<void> => watched(bench.type(keys));
+// These fail only when the worker is ended under them, which is told otherwise.
+export const powerOn = (start: Start): Promise<void> => bench.powerOn(start).catch(() => {});
+export const cutPower = (): Promise<void> => bench.cutPower().catch(() => {});
+const type = (keys: string) => bench.type(keys).catch(() => {});
 
 const sameMedia = (a: Setup, b: Setup) =>
   a.board === b.board && a.media === b.media && (a.files === b.files || !Object.values(a.media).includes("files"));
@@ -49,7 +53,6 @@ export function refit(next: Setup, start: Start = "prompt", typed = ""): Promise
     await bench.powerOn(start, typed);
   });
   fitting = done.catch(() => {});
-  void watched(bench.type(""));
   return done;
 }
 
@@ -118,5 +121,5 @@ export function startBench(): void {
   effect(rememberInTab);
   effect(() => void sendEnvironment().catch(() => {}));
   addEventListener("hashchange", () => follow(takeLink()));
-  void connect();
+  void connect().then(() => facts.value && watchPulse());
 }

@@ -14,10 +14,12 @@ export interface Result {
   readonly memory: readonly MemoryRow[];
 }
 
-/** The loads of which something is left in RAM. */
+/** The loads of which something is left in RAM, without those in U-Boot's own memory. */
 function loadsIn({ bus, shell }: Machine): MemoryRegion[] {
   const spans = shell.board.banks.flatMap(({ base, size }) => bus.spans(base, size));
-  const loads = [...new Set(spans.flatMap(({ load }) => load ?? []))];
+  const loads = [...new Set(spans.flatMap(({ load }) => load ?? []))].filter(
+    ({ address }) => shell.freeAt(address) > 0,
+  );
   return loads.slice(0, MAX_LOADS).map(({ source, address, size }) => ({ name: decodeUtf8(source), address, size }));
 }
 

@@ -111,7 +111,7 @@ export function ChipViewer({ chip, geometry, revision, firstPage = 0, children }
   );
 
   return (
-    <div class="columns">
+    <div class="columns chip">
       <div class="stack">
         {error && <Message tone="error">{error}</Message>}
         <Card
@@ -127,9 +127,8 @@ export function ChipViewer({ chip, geometry, revision, firstPage = 0, children }
           />
           <Legend blocks={map} />
         </Card>
-        {children}
       </div>
-      <div class="stack">
+      <div class="stack chip-detail">
         <Card title={`Block ${block}`} actions={markBad}>
           <p class="soft">
             At <code>0x{hex(block * blockPages * pageSize)}</code>
@@ -150,6 +149,7 @@ export function ChipViewer({ chip, geometry, revision, firstPage = 0, children }
           </Card>
         )}
       </div>
+      <div class="stack">{children}</div>
     </div>
   );
 }

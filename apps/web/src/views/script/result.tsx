@@ -17,12 +17,9 @@ const asShown = (text: string) =>
   );
 
 function verdictOf({ report, result }: ScriptRun, booted: boolean): string {
-  const { outcome, status, findings } = report;
-  const count = findings.length === 1 ? "1 finding" : `${findings.length} findings`;
-  const but = findings.length > 0 ? `, with ${count}.` : ".";
-  if (outcome === "handoff") return `A kernel would start${but}`;
-  if (booted || outcome !== "prompt") return result.text.trim();
-  return status === 0 ? `The script ended with status 0 and no kernel${but}` : `The script failed${but}`;
+  if (report.outcome === "handoff") return "A kernel would start.";
+  if (booted || report.outcome !== "prompt") return result.text.trim();
+  return report.status === 0 ? "The script ends with status 0, and starts no kernel." : "The script fails.";
 }
 
 function Changes({ changes }: { changes: readonly VariableChange[] }) {
@@ -50,6 +47,7 @@ export function RunResult({ run, stale, booted }: { run: ScriptRun; stale: boole
       <Message tone={stale ? "info" : tone} actions={save}>
         {stale && "Before the last change: "}
         <strong>{verdictOf(run, booted)}</strong>
+        {report.findings.length > 0 && " See the findings."}
       </Message>
       <Handoff result={result} />
       {changes.length > 0 && <Changes changes={changes} />}

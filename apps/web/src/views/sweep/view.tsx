@@ -1,3 +1,4 @@
+import { useEffect } from "preact/hooks";
 import { Button, Download } from "../../parts/button.tsx";
 import { ConsolePanel } from "../../parts/console.tsx";
 import { Editor } from "../../parts/editor.tsx";
@@ -13,6 +14,7 @@ import { RESULTS, Timeline } from "./timeline.tsx";
 import "./sweep.css";
 
 const MAX_WINDOWS = 12;
+const TWO_COLUMNS = 1100;
 
 function Verdict({ result: { report, failures } }: { result: SweepResult }) {
   const downloads = (
@@ -70,7 +72,11 @@ function ReplayLine() {
 }
 
 export function SweepView() {
-  const result = sweeping.result.value;
+  const [result, replayed] = [sweeping.result.value, replaying.result.value];
+  // In one column the console lies far below the timeline.
+  useEffect(() => {
+    if (replayed && innerWidth < TWO_COLUMNS) document.querySelector(".console")?.scrollIntoView({ block: "nearest" });
+  }, [replayed]);
   const legend = (
     <ul class="legend">
       {Object.entries(RESULTS).map(([name, label]) => (
