@@ -58,7 +58,7 @@ export function ConsolePanel({ main = false }: { main?: boolean }) {
               </Button>
             </>
           )}
-          {main && (
+          {main && isUboot && (
             <Button
               kind="quiet"
               icon={armed ? "check" : undefined}

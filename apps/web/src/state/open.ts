@@ -12,6 +12,7 @@ import { Thread } from "./threads.ts";
 import { editing, environment, script, setup } from "./workspace.ts";
 
 const FIRMWARE_BOARD = "sandpoint8245";
+const MAX_NOTICES = 3;
 const DISK_SLOT = /^(mmc|usb|virtio|scsi|nvme)\d+$/;
 
 const thread = new Thread();
@@ -100,11 +101,19 @@ const OPENERS: Record<FileKind, (file: File, plan: Plan) => Promise<string | und
   },
 };
 
+/** One line stands for many files that opened well. */
+function shortened(told: readonly Notice[]): readonly Notice[] {
+  const opened = told.filter(({ tone }) => tone === "info");
+  if (opened.length <= MAX_NOTICES) return told;
+  const text = `Opened ${opened.map(({ file }) => file?.name).join(", ")}.`;
+  return [...told.filter(({ tone }) => tone !== "info"), { tone: "info", text }];
+}
+
 async function carryOut(plan: Plan, told: Notice[]): Promise<void> {
   try {
     if (plan.setup !== setup.value) await refit(plan.setup, plan.start);
     if (plan.view) show(plan.view);
-    tell(...told);
+    tell(...shortened(told));
   } catch (error) {
     tell(...told.filter(({ tone }) => tone === "error"), { tone: "error", text: messageOf(error) });
   }

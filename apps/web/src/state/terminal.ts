@@ -55,7 +55,11 @@ export function attachTerminal(parent: HTMLElement, onLeave: () => void): () => 
     const forBrowser = (event.key === "Tab" && event.shiftKey) || chord === "v" || /^F\d+$/.test(event.key);
     return !(forBrowser || chord === "]" || (chord === "c" && terminal.hasSelection()));
   });
-  const observer = new ResizeObserver(() => fit.fit());
+  const observer = new ResizeObserver(() => {
+    fit.fit();
+    // The scroll bar takes on the new size only at the next frame.
+    requestAnimationFrame(() => terminal.scrollToBottom());
+  });
   observer.observe(parent);
   return () => observer.disconnect();
 }

@@ -101,10 +101,10 @@ export function HardwareView() {
       <div class="columns">
         <div class="stack">
           <ConsolePanel />
-          <Findings findings={status.value.findings} />
           {now?.i2c.map((changed, bus) => (
             <Waveform key={bus} bus={bus} changed={changed} title={now.i2c.length > 1 ? `I2C bus ${bus}` : "I2C"} />
           ))}
+          <Findings findings={status.value.findings} />
         </div>
         <div class="stack">
           {now && now.buttons.length + now.leds.length > 0 && <Panel buttons={now.buttons} leds={now.leds} />}

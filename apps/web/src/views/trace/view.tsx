@@ -71,7 +71,7 @@ export function TraceView() {
     <>
       <Heading title="Traces" actions={action}>
         {summary
-          ? `${calls?.name}: ${summary.records} records over ${formatMicroseconds(summary.total)}.`
+          ? `${calls?.name} with ${map?.name}: ${summary.records} records over ${formatMicroseconds(summary.total)}.`
           : "Where the time goes, from reset to the kernel."}
       </Heading>
       <TaskState task={tracing} label="Tracing the boot" stop={stopWork} />
