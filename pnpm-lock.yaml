@@ -254,6 +254,7 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+    devDependencies:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
@@ -266,6 +267,7 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+    devDependencies:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
@@ -393,12 +395,13 @@ importers:
       '@dryboot/bytes':
         specifier: workspace:^
         version: link:../bytes
-      '@dryboot/compression':
-        specifier: workspace:^
-        version: link:../compression
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+    devDependencies:
+      '@dryboot/compression':
+        specifier: workspace:^
+        version: link:../compression
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
@@ -447,6 +450,7 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+    devDependencies:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
@@ -459,18 +463,17 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+    devDependencies:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
 
   packages/epic:
     dependencies:
-      '@dryboot/bytes':
-        specifier: workspace:^
-        version: link:../bytes
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+    devDependencies:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
@@ -483,6 +486,7 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+    devDependencies:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
@@ -492,6 +496,7 @@ importers:
       '@dryboot/bytes':
         specifier: workspace:^
         version: link:../bytes
+    devDependencies:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
@@ -507,6 +512,7 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+    devDependencies:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
@@ -522,6 +528,7 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+    devDependencies:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
@@ -549,21 +556,22 @@ importers:
 
   packages/nand-mtd:
     dependencies:
-      '@dryboot/boot-image':
-        specifier: workspace:^
-        version: link:../boot-image
       '@dryboot/bytes':
         specifier: workspace:^
         version: link:../bytes
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
-      '@dryboot/ucmd-core':
-        specifier: workspace:^
-        version: link:../ucmd-core
       '@dryboot/wasm-emit':
         specifier: workspace:^
         version: link:../wasm-emit
+    devDependencies:
+      '@dryboot/boot-image':
+        specifier: workspace:^
+        version: link:../boot-image
+      '@dryboot/ucmd-core':
+        specifier: workspace:^
+        version: link:../ucmd-core
 
   packages/nor-flash:
     dependencies:
@@ -573,6 +581,7 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+    devDependencies:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
@@ -585,12 +594,13 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
-      '@dryboot/ucmd-core':
-        specifier: workspace:^
-        version: link:../ucmd-core
       '@noble/ciphers':
         specifier: ^2.5.0
         version: 2.5.0
+    devDependencies:
+      '@dryboot/ucmd-core':
+        specifier: workspace:^
+        version: link:../ucmd-core
 
   packages/ppc440:
     dependencies:
@@ -606,6 +616,7 @@ importers:
       '@dryboot/uart-16550':
         specifier: workspace:^
         version: link:../uart-16550
+    devDependencies:
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
@@ -621,12 +632,13 @@ importers:
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
-      '@dryboot/ucmd-core':
-        specifier: workspace:^
-        version: link:../ucmd-core
       pako:
         specifier: ^3.0.3
         version: 3.0.3
+    devDependencies:
+      '@dryboot/ucmd-core':
+        specifier: workspace:^
+        version: link:../ucmd-core
 
   packages/register-bus:
     dependencies:
@@ -654,15 +666,16 @@ importers:
 
   packages/uefi:
     dependencies:
-      '@dryboot/boot-image':
-        specifier: workspace:^
-        version: link:../boot-image
       '@dryboot/bytes':
         specifier: workspace:^
         version: link:../bytes
       '@dryboot/register-bus':
         specifier: workspace:^
         version: link:../register-bus
+    devDependencies:
+      '@dryboot/boot-image':
+        specifier: workspace:^
+        version: link:../boot-image
       '@dryboot/ucmd-core':
         specifier: workspace:^
         version: link:../ucmd-core
