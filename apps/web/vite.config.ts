@@ -17,12 +17,20 @@ const contentSecurityPolicy: Plugin = {
   transformIndexHtml: () => [{ tag: "meta", attrs: { "http-equiv": "Content-Security-Policy", content: POLICY } }],
 };
 
+/** The site is packed inside the command line's folder, whose own scripts are CommonJS. */
+const moduleMarker: Plugin = {
+  name: "module-marker",
+  generateBundle() {
+    this.emitFile({ type: "asset", fileName: "package.json", source: '{ "type": "module" }\n' });
+  },
+};
+
 /** Advice on the speed of the build and on the joining of small chunks. */
 const checks = { bundlerTimings: false, ineffectiveChunkOptimization: false };
 
 export default defineConfig({
   base: "./",
-  plugins: [contentSecurityPolicy],
+  plugins: [contentSecurityPolicy, moduleMarker],
   resolve: { conditions: ["dryboot-source", ...defaultClientConditions] },
   worker: { format: "es", rolldownOptions: { checks } },
   build: {
