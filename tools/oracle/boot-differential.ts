@@ -34,7 +34,7 @@ const comparable = (exchange: string) =>
     .replace(/=> $/, "");
 
 async function onQemu({ lines, architecture, disk, files }: BootCase): Promise<string[]> {
-  const uboot = await RealUboot.start({ architecture, disks: disk ? [disk] : [], files });
+  const uboot = await RealUboot.start({ architecture, disks: disk ? [disk] : [], files, keepReturns: true });
   const exchanges: string[] = [];
   try {
     for (const line of [...SETUP, ...lines]) {

@@ -28,7 +28,7 @@ async function compare(qemu: QemuOptions, keys: string, media: object, lines: re
   const uboot = await RealUboot.start(qemu);
   let real = "=> ";
   try {
-    for (const line of lines) real += await uboot.type(line, /\n.*=> $|Starting kernel \.\.\.|Booting: .*\n/);
+    for (const line of lines) real += await uboot.type(line, /\n.*(?<!=)=> $|Starting kernel \.\.\.|Booting: .*\n/);
   } finally {
     uboot.stop();
   }

@@ -25,9 +25,14 @@ export interface QemuOptions {
   /** More arguments for QEMU. */
   readonly more?: readonly string[];
   readonly megabytes?: number;
+  /** Drops only the carriage return that the serial driver puts before each line feed, where the default drops all. */
+  readonly keepReturns?: boolean;
   /** A folder for QEMU's own TFTP server, on a network that leads nowhere else. */
   readonly tftp?: string;
 }
+
+/** Either prompt at the end of what was printed, but not the arrow that comes before a checksum. */
+const PROMPT = /\n(?:.*(?<!=)=> |> )$/;
 
 /** Real U-Boot under QEMU, at its prompt, with no network. */
 export class RealUboot {
@@ -50,8 +55,11 @@ export class RealUboot {
       ]),
       ...[...files].flatMap(([address, file]) => ["-device", `loader,force-raw=on,addr=${address},file=${file}`]),
     ]);
+    let undecided = "";
     const hear = (chunk: Buffer) => {
-      this.#output += chunk.toString("latin1").replaceAll("\r", "");
+      const text = undecided + chunk.toString("latin1");
+      undecided = text.endsWith("\r") ? "\r" : "";
+      this.#output += text.replace(options.keepReturns ? /\r(?=\n|$)/g : /\r/g, "");
       this.#onOutput?.();
     };
     this.#process.stdout.on("data", hear);
@@ -67,7 +75,7 @@ export class RealUboot {
   }
 
   /** Types a line and returns all that follows, echo and next prompt included. U-Boot drops what is typed ahead. */
-  type(line: string, end = /\n(?:.*=> |> )$/, timeout?: number): Promise<string> {
+  type(line: string, end = PROMPT, timeout?: number): Promise<string> {
     return this.send(`${line}\r`, end, timeout);
   }
 
