@@ -8,6 +8,7 @@ const pinned = JSON.parse(readFileSync(`${root}package.json`, "utf8")).packageMa
 
 const env = {
   ...process.env,
+  DRYBOOT_BOOTSTRAP: "1",
   TURBO_TELEMETRY_DISABLED: "1",
   npm_config_update_notifier: "false",
   // npm hands its own flags down, and those of a global install would send pnpm's packages elsewhere.
@@ -48,8 +49,10 @@ const build = () => pnpm(["exec", "turbo", "run", "build", "--output-logs=errors
 const buildApp = (name) => pnpm(["--filter", name, "run", "build"], true);
 const [task, ...rest] = process.argv.slice(2);
 
-// npm prepares the checkout when it installs from git. pnpm does so after each of its own installs, to no purpose.
-if (task === "prepare" && process.env.npm_config_user_agent?.startsWith("pnpm")) process.exit(0);
+// npm prepares the checkout when it installs from git. pnpm does so after each of its own installs, ours included,
+// where installing again would never end.
+const nested = process.env.DRYBOOT_BOOTSTRAP || process.env.npm_config_user_agent?.startsWith("pnpm");
+if (task === "prepare" && nested) process.exit(0);
 
 install();
 if (task === "prepare") {
