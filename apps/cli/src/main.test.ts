@@ -91,6 +91,11 @@ describeWith(["bash", "head"], "in a shell", () => {
     expect(sh(`${alias}; source <(dryboot completion bash); ${ask}`, cwd)).toBe("sweep\n");
   });
 
+  test("a closed pipe ends the help quietly", () => {
+    const line = `${alias}; exec 3> >(true); wait $!; dryboot run --help >&3; echo $?`;
+    expect(spawnSync("bash", ["-c", line], { encoding: "utf8" })).toMatchObject({ stdout: "141\n", stderr: "" });
+  });
+
   test("a closed pipe ends the run quietly", () => {
     const line = `${alias}; dryboot run -c 'while true; do echo y; done' | head -1; echo \${PIPESTATUS[0]}`;
     expect(spawnSync("bash", ["-c", line], { encoding: "utf8" })).toMatchObject({ stdout: "y\n141\n", stderr: "" });

@@ -10,12 +10,13 @@ import * as nand from "./commands/nand.ts";
 import * as run from "./commands/run.ts";
 import * as web from "./commands/web.ts";
 import { describeSystemError } from "./host/files.ts";
-import { flushOutput, writeError } from "./host/output.ts";
+import { flushOutput, writeError, writeOutput } from "./host/output.ts";
 
 const program = new Command("dryboot")
   .description("Dry-run a U-Boot board: see what would boot, and what would break.")
   .version(manifest.version)
   .enablePositionalOptions()
+  .configureOutput({ writeOut: writeOutput, writeErr: writeError })
   .exitOverride();
 for (const { register } of [run, checks, boards, nand, diagnostics, firmware, web, completion]) register(program);
 
