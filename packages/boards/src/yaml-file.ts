@@ -27,6 +27,12 @@ function schemasAt(schema: z.core.$ZodType, path: Path): z.core.$ZodTypes[] {
   return inner ? schemasAt(inner, rest) : [];
 }
 
+/** What copying from a web page leaves in a line, of which the parser would tell only the effect. */
+function pastingFault(line = ""): string | undefined {
+  if (line.startsWith("```")) return "this is a Markdown fence; remove it and the closing one";
+  return line.includes("\u00a0") ? "this line has a no-break space; type a plain space in its place" : undefined;
+}
+
 /** A YAML file with a format version, whose faults are told by line and key. */
 export class YamlFile {
   /** The top-level mapping, without `version`. */
@@ -38,19 +44,24 @@ export class YamlFile {
   /** `kind` is what the file should be, such as "board". `newest` is the last version that can be read. */
   constructor(bytes: Uint8Array, file: string, kind: string, newest: number) {
     this.#file = file;
-    this.#document = parseDocument(decodeTextFile(bytes, file).text, {
+    const { text } = decodeTextFile(bytes, file);
+    this.#document = parseDocument(text, {
       lineCounter: this.#lines,
       prettyErrors: false,
       merge: true,
     });
     const [problem] = this.#document.errors;
-    if (problem) throw new InputError(problem.message, { file, line: this.#lines.linePos(problem.pos[0]).line });
+    if (problem) {
+      const { line } = this.#lines.linePos(problem.pos[0]);
+      throw new InputError(pastingFault(text.split("\n")[line - 1]) ?? problem.message, { file, line });
+    }
     if (!isMap(this.#document.contents))
       throw new InputError(`expected a ${kind} file, starting with "version: ${newest}"`, { file });
     const { version, ...content } = this.#toData();
     if (typeof version === "number" && version > newest) {
       throw this.error(["version"], `${kind} format ${version} is newer than this dryboot reads (${newest}); upgrade`);
     }
+    if (typeof version === "string" && /^\d+$/.test(version)) throw this.error(["version"], "leave out the quotes");
     if (typeof version !== "number" || !Number.isInteger(version) || version < 1)
       throw this.error(["version"], `expected "version: ${newest}"`);
     this.content = content;
