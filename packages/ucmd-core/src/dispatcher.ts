@@ -34,14 +34,16 @@ function invoke(
     return printUsage(shell, command);
   }
   for (const watcher of shell.watchers) watcher.enterCommand?.(command, argv);
-  const finish = (result: Status) => {
-    onRun(command);
-    const status = result === USAGE ? printUsage(shell, command) : result;
-    for (const watcher of shell.watchers) watcher.leaveCommand?.(command, status);
-    return status;
-  };
   const result = command.run(shell, argv, flags);
-  return typeof result === "number" ? finish(result) : result.then(finish);
+  if (typeof result === "number") return finish(shell, command, result, onRun);
+  return result.then((late) => finish(shell, command, late, onRun));
+}
+
+function finish(shell: Shell, command: Command, result: Status, onRun: (command: Command) => void): Status {
+  onRun(command);
+  const status = result === USAGE ? printUsage(shell, command) : result;
+  for (const watcher of shell.watchers) watcher.leaveCommand?.(command, status);
+  return status;
 }
 
 async function refuse(shell: Shell, name: string): Promise<Status> {

@@ -8,7 +8,8 @@ export interface ScannedNumber {
 }
 
 function digitAt(text: string, index: number): number {
-  const code = text.charCodeAt(index);
+  // Reading past the end would take the engine off its fast path.
+  const code = index < text.length ? text.charCodeAt(index) : 0;
   if (code >= 0x30 && code <= 0x39) return code - 0x30;
   const letter = code | 0x20;
   return letter >= 0x61 && letter <= 0x66 ? letter - 0x57 : 99;
@@ -16,18 +17,21 @@ function digitAt(text: string, index: number): number {
 
 /** Reads an unsigned number. `0x` means hexadecimal in any base; base 0 also takes a leading 0 as octal. */
 export function scanNumber(text: string, base: 0 | 8 | 10 | 16, start = 0): ScannedNumber {
-  const zero = text.charCodeAt(start) === 0x30;
-  const prefixed = zero && (text.charCodeAt(start + 1) | 0x20) === 0x78;
+  const zero = digitAt(text, start) === 0;
+  const prefixed = zero && start + 1 < text.length && (text.charCodeAt(start + 1) | 0x20) === 0x78;
   const radix = prefixed ? 16 : base || (zero ? 8 : 10);
   let end = prefixed ? start + 2 : start;
   let small = 0;
-  for (; small < 2 ** 48 && digitAt(text, end) < radix; end++) small = small * radix + digitAt(text, end);
+  let digit = digitAt(text, end);
+  for (; small < 2 ** 48 && digit < radix; digit = digitAt(text, ++end)) small = small * radix + digit;
   let value = BigInt(small);
-  for (; digitAt(text, end) < radix; end++) {
-    value = BigInt.asUintN(64, value * BigInt(radix) + BigInt(digitAt(text, end)));
-  }
+  for (; digit < radix; digit = digitAt(text, ++end)) value = BigInt.asUintN(64, value * BigInt(radix) + BigInt(digit));
   return { value, end };
 }
+
+/** A value wrapped to an unsigned word of 32 or 64 bits. Most fit already, and wrapping is slow. */
+export const toWord = (bits: number, value: bigint): bigint =>
+  value >= 0n && value <= 0xffffffffn ? value : BigInt.asUintN(bits, value);
 
 /** As `scanNumber`, with an optional minus sign. */
 export function parseSigned(text: string, base: 0 | 10 | 16): bigint {

@@ -93,7 +93,8 @@ export class ScriptTracer implements ShellWatcher {
     const { name } = command;
     // The variable's own frame says all that a frame for `run` would.
     if (name === "run") return;
-    const word = argv[TELLING_WORD.get(name) ?? argv.length];
+    const index = TELLING_WORD.get(name);
+    const word = index && argv[index];
     this.#enter(command, word ? `${name}:${word}` : name);
   }
 
@@ -102,7 +103,7 @@ export class ScriptTracer implements ShellWatcher {
   }
 
   #offsetOf(fullName: string): number {
-    const name = fullName.slice(0, MAX_NAME_LENGTH);
+    const name = fullName.length > MAX_NAME_LENGTH ? fullName.slice(0, MAX_NAME_LENGTH) : fullName;
     const known = this.#offsets.get(name);
     if (known !== undefined) return known;
     const offset = (this.#offsets.size + 1) * NAME_SIZE;
@@ -111,7 +112,8 @@ export class ScriptTracer implements ShellWatcher {
   }
 
   get #running(): number {
-    return this.#stack.at(-1)?.offset ?? 0;
+    const { length } = this.#stack;
+    return (length > 0 && this.#stack[length - 1]?.offset) || 0;
   }
 
   #enter(owner: Frame["owner"], name: string): void {

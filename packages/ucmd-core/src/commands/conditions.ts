@@ -1,5 +1,5 @@
 import { type Command, type DataWidth, dataWidth, FAILURE, type Status, SUCCESS, USAGE } from "../command.ts";
-import { parseSigned, scanNumber } from "../numbers.ts";
+import { parseSigned, scanNumber, toWord } from "../numbers.ts";
 import { compileRegex } from "../regex/index.ts";
 import type { Shell } from "../shell.ts";
 import type { Volumes } from "../volume.ts";
@@ -32,6 +32,8 @@ const ITEST = new Map([
 
 const statusOf = (holds: boolean) => (holds ? SUCCESS : FAILURE);
 
+const long = (shell: Shell, text: string) => BigInt.asIntN(shell.board.wordBits, parseSigned(text, 0));
+
 function matches(shell: Shell, text: string, pattern: string): boolean {
   const regex = compileRegex(shell, pattern);
   if (typeof regex === "string") shell.print(`Error compiling regex: ${regex}\n`);
@@ -61,14 +63,16 @@ function evaluate(
   expression: Expression,
   volumes?: Volumes,
 ): Status | Promise<Status> {
-  const long = (text: string) => BigInt.asIntN(shell.board.wordBits, parseSigned(text, 0));
   while (expression.at < words.length) {
     const { at } = expression;
-    const [first = "", second, third] = [words[at], words[at + 1], words[at + 2]];
-    const [onStrings, onNumbers] = second === undefined ? [] : [ON_STRINGS.get(second), ON_NUMBERS.get(second)];
+    const first = words[at] ?? "";
+    const second = words[at + 1];
+    const third = words[at + 2];
+    const onStrings = ON_STRINGS.get(second ?? "");
+    const onNumbers = onStrings ? undefined : ON_NUMBERS.get(second ?? "");
     if (onStrings || onNumbers) {
       if (third === undefined) return SUCCESS;
-      take(expression, onStrings ? onStrings(first, third) : !!onNumbers?.(long(first), long(third)), 3);
+      take(expression, onStrings ? onStrings(first, third) : !!onNumbers?.(long(shell, first), long(shell, third)), 3);
     } else if (first === "!") {
       expression.negate = !expression.negate;
       expression.at++;
@@ -123,10 +127,17 @@ export function testCommands(shell: Shell, volumes?: Volumes): Command[] {
 
 /** A hexadecimal number or, after `*`, the value at an address. */
 export function numberOperand(shell: Shell, text: string, width: DataWidth): bigint {
-  if (!text.startsWith("*")) return BigInt.asUintN(shell.board.wordBits, scanNumber(text, 16).value);
+  if (!text.startsWith("*")) return toWord(shell.board.wordBits, scanNumber(text, 16).value);
   const address = shell.parseAddress(text.slice(1));
   shell.memory.use(address, width, "a value");
   return shell.memory.readValue(address, width);
+}
+
+/** Only a value as wide as the board's word can be negative. */
+function narrowOperand(shell: Shell, text: string, width: DataWidth): bigint {
+  const value = numberOperand(shell, text, width);
+  if (width >= 4 && value <= 0x7fffffffn) return value;
+  return width * 8 < shell.board.wordBits ? BigInt.asUintN(width * 8, value) : BigInt.asIntN(width * 8, value);
 }
 
 function stringOperand(shell: Shell, text: string): string {
@@ -150,10 +161,6 @@ const itest: Command = {
       return FAILURE;
     }
     if (width === "string") return statusOf(relation(stringOperand(shell, a), stringOperand(shell, b)));
-    // Only a value as wide as the board's word can be negative.
-    const narrow = width * 8 < shell.board.wordBits ? BigInt.asUintN : BigInt.asIntN;
-    return statusOf(
-      relation(narrow(width * 8, numberOperand(shell, a, width)), narrow(width * 8, numberOperand(shell, b, width))),
-    );
+    return statusOf(relation(narrowOperand(shell, a, width), narrowOperand(shell, b, width)));
   },
 };

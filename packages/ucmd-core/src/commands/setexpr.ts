@@ -1,4 +1,5 @@
 import { type Command, dataWidth, FAILURE, type Status, SUCCESS, USAGE } from "../command.ts";
+import { toWord } from "../numbers.ts";
 import { compileRegex, type Regex } from "../regex/index.ts";
 import type { Shell } from "../shell.ts";
 import { numberOperand } from "./conditions.ts";
@@ -117,7 +118,7 @@ setexpr name sub|gsub pattern replacement [text]
     if (alone) return shell.env.setHex(name, a) ? SUCCESS : FAILURE;
     const result = arithmetic(shell, operator, a, numberOperand(shell, second, width));
     if (result === undefined) return fail(shell, "invalid op\n");
-    shell.env.setHex(name, BigInt.asUintN(shell.board.wordBits, result));
+    shell.env.setHex(name, toWord(shell.board.wordBits, result));
     return SUCCESS;
   },
 };

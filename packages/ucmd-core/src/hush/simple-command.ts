@@ -10,6 +10,7 @@ const SPECIAL_WHEN_BARE = /[\\'"#\x04 \t\n]/;
 const SPECIAL_WHEN_QUOTED = /[\\']/;
 
 const isAssignment = (text: unknown) => typeof text === "string" && text.includes("=") && ASSIGNMENT.test(text);
+const isPlain = (text: string, quoted: boolean) => !(quoted ? SPECIAL_WHEN_QUOTED : SPECIAL_WHEN_BARE).test(text);
 const references = ({ parts }: Word) => parts.reduce((count, part) => count + (typeof part === "string" ? 0 : 1), 0);
 
 /** What a simple command needs from the interpreter. */
@@ -21,27 +22,45 @@ export interface CommandHost {
   settle(result: Status): boolean;
 }
 
+/** What holds for a command whatever the variables are. A loop works it out once. */
+interface Shape {
+  readonly assignments: readonly Word[];
+  readonly rest: readonly Word[];
+  /** For each of the rest, its text if neither expansion nor the second pass can change it. */
+  readonly fixed: readonly (string | undefined)[];
+  readonly parsedAgain: boolean;
+}
+
+const shapes = new WeakMap<readonly Word[], Shape>();
+
+function shapeOf(words: readonly Word[]): Shape {
+  let shape = shapes.get(words);
+  if (shape) return shape;
+  const first = words.findIndex(({ parts }) => !isAssignment(parts[0]));
+  const assignments = first < 0 ? words : words.slice(0, first);
+  const rest = words.slice(assignments.length);
+  // Hush counts every reference, but takes off only one for each assignment that has any.
+  const parsedAgain = rest.some((word) => references(word) > 0) || assignments.some((word) => references(word) > 1);
+  const fixed = rest.map(({ parts: [text, more], quoted }) =>
+    typeof text === "string" && more === undefined && text.length <= 256 && isPlain(text, quoted) ? text : undefined,
+  );
+  shape = { assignments, rest, fixed, parsedAgain };
+  shapes.set(words, shape);
+  return shape;
+}
+
 /** Runs one simple command: assignments, then expansion and the second pass, then the command itself. */
 export function runWords(host: CommandHost, words: readonly Word[]): Status | Promise<Status> {
   const { variables } = host;
-  let first = 0;
-  let unfilled = 0;
-  for (const word of words) unfilled += references(word);
-  for (const word of words) {
-    if (!isAssignment(word.parts[0])) break;
-    variables.assign(variables.expand(word));
-    if (references(word) > 0) unfilled--;
-    first++;
+  const shape = shapeOf(words);
+  for (const word of shape.assignments) variables.assign(variables.expand(word));
+  if (shape.rest.length === 0) return 0;
+  if (!shape.parsedAgain) {
+    const argv = shape.rest.map((word) => variables.expand(word));
+    return call(host, argv);
   }
-  if (first === words.length) return 0;
-  const rest = first === 0 ? words : words.slice(first);
-  if (unfilled === 0)
-    return call(
-      host,
-      rest.map((word) => variables.expand(word)),
-    );
 
-  const argv = secondPass(host, rest);
+  const argv = secondPass(host, shape);
   if (argv.length === 0) return variables.status | 0;
   const assignments = isAssignment(argv[0]) ? argv.findIndex((text) => !isAssignment(text)) : 0;
   if (assignments !== 0)
@@ -69,20 +88,21 @@ function call(host: CommandHost, argv: readonly string[]): Status | Promise<Stat
 }
 
 /** Hush fills in the variables, wraps each quoted word in apostrophes, and parses the result again. */
-function secondPass({ shell, variables }: CommandHost, words: readonly Word[]): string[] {
+function secondPass({ shell, variables }: CommandHost, { rest: words, fixed }: Shape): string[] {
   const noEval = variables.locals.get("HUSH_NO_EVAL");
   const verbatim = noEval !== undefined && !noEval.startsWith("0");
   const separators = shell.env.get("IFS");
   const texts: string[] = [];
-  const unchanged: string[] = [];
+  let anyEmpty = false;
   let plain = separators === undefined;
   for (const word of words) {
-    const text = variables.expand(word, verbatim);
+    const known = fixed[texts.length];
+    const text = known ?? variables.expand(word, verbatim);
     texts.push(text);
-    if (text !== "" || word.quoted) unchanged.push(text);
-    plain &&= !(word.quoted ? SPECIAL_WHEN_QUOTED : SPECIAL_WHEN_BARE).test(text);
+    anyEmpty ||= text === "";
+    plain &&= known !== undefined || isPlain(text, word.quoted);
   }
-  if (plain) return unchanged;
+  if (plain) return anyEmpty ? texts.filter((text, i) => text !== "" || words[i]?.quoted) : texts;
 
   const line = texts.map((text, i) => (words[i]?.quoted ? `'${text}'` : text)).join(" ");
   const { steps, problems } = new Parser(`${line}\n`, "expanded").next(separators);
