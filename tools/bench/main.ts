@@ -4,6 +4,9 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Figure } from "./measure.ts";
 
+// Node reads these certificates at every start, which would be counted against each process.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const all = readdirSync(import.meta.dirname).flatMap((file) => /^(.*)\.bench\.ts$/.exec(file)?.[1] ?? []);
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : all;
 

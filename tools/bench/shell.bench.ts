@@ -22,7 +22,7 @@ export async function run(): Promise<Figure[]> {
   const cold = await medianTime(21, () => dryboot("echo hi"));
   const prompt = await medianTime(5, () => onQemu());
   const loop = await medianTime(5, () => checkLoop(dryboot(LOOP)));
-  const realLoop = await medianTime(1, () => onQemu(LOOP));
+  const realLoop = await medianTime(3, () => onQemu(LOOP));
   return [
     {
       what: "Cold `run -c 'echo hi'`",

@@ -11,7 +11,7 @@ export function dispatch(
   flags: CommandFlags,
   onRun: (command: Command) => void,
 ): Status | Promise<Status> {
-  const [name = ""] = argv;
+  const name = argv[0] ?? "";
   if (shell.env.get("xtrace") !== undefined) shell.print(`+ ${argv.join(" ")}\n`);
   const command = shell.commands.loaded(name);
   if (command) return invoke(shell, command, argv, flags, onRun);

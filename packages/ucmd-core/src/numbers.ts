@@ -24,7 +24,7 @@ export function scanNumber(text: string, base: 0 | 8 | 10 | 16, start = 0): Scan
   let small = 0;
   let digit = digitAt(text, end);
   for (; small < 2 ** 48 && digit < radix; digit = digitAt(text, ++end)) small = small * radix + digit;
-  let value = BigInt(small);
+  let value = small < 2 ** 31 ? BigInt(small | 0) : BigInt(small);
   for (; digit < radix; digit = digitAt(text, ++end)) value = BigInt.asUintN(64, value * BigInt(radix) + BigInt(digit));
   return { value, end };
 }

@@ -151,7 +151,7 @@ const itest: Command = {
   maxArgs: 4,
   usage: "compare hexadecimal numbers, memory or strings",
   help: "[.b, .w, .l, .q, .s] [*]a operator [*]b\n    operators: == != <> < > <= >= -eq -ne -lt -gt -le -ge; * reads memory",
-  run(shell, [name, a = "", operator = "", b]) {
+  run(shell, { 0: name, 1: a = "", 2: operator = "", 3: b }) {
     if (b === undefined) return USAGE;
     // `.q` needs 64-bit physical addresses, which the sandbox lacks.
     const width = shell.board.architecture === "sandbox" && name?.endsWith(".q") ? undefined : dataWidth(shell, name);

@@ -79,6 +79,17 @@ function substitute(
   return store(shell, name, result?.text ?? text);
 }
 
+const refusesString = (shell: Shell, text: string) => !text.startsWith("*") && !shell.has("setexpr-string-literals");
+
+function joinStrings(shell: Shell, [, name = "", first = "", operator, second]: readonly string[]): Status {
+  const read = (text: string) =>
+    text.startsWith("*") ? shell.memory.readString(shell.parseAddress(text.slice(1))) : text;
+  if (second === undefined) return store(shell, name, read(first));
+  if (refusesString(shell, second)) return FAILURE;
+  if (operator !== "+") return fail(shell, "invalid op\n");
+  return shell.env.set(name, read(first) + read(second)) ? SUCCESS : fail(shell, "Could not set var\n");
+}
+
 export const setexpr: Command = {
   name: "setexpr",
   maxArgs: 8,
@@ -90,12 +101,11 @@ setexpr name fmt format [value ...]
 setexpr name sub|gsub pattern replacement [text]
     replace the first match, or every match, in the text or in the variable`,
   run(shell, argv) {
-    const [typed, name = "", first, operator = "", second = ""] = argv;
+    // By index, since unpacking through an iterator shows in the time of a loop.
+    const { 0: typed, 1: name = "", 2: first, 3: operator = "", 4: second = "" } = argv;
     if (first === undefined) return USAGE;
     const width = dataWidth(shell, typed) ?? (shell.board.wordBits === 64 ? 8 : 4);
-    const refuses = (text: string) =>
-      width === "string" && !text.startsWith("*") && !shell.has("setexpr-string-literals");
-    if (refuses(first)) return FAILURE;
+    if (width === "string" && refusesString(shell, first)) return FAILURE;
     if (first === "fmt") {
       if (argv.length === 3) return USAGE;
       const result = formatString(operator, argv.slice(4));
@@ -106,14 +116,7 @@ setexpr name sub|gsub pattern replacement [text]
     const alone = argv.length === 3;
     if (!alone && (argv.length !== 5 || operator.length !== 1)) return USAGE;
 
-    if (width === "string") {
-      const read = (text: string) =>
-        text.startsWith("*") ? shell.memory.readString(shell.parseAddress(text.slice(1))) : text;
-      if (alone) return store(shell, name, read(first));
-      if (refuses(second)) return FAILURE;
-      if (operator !== "+") return fail(shell, "invalid op\n");
-      return shell.env.set(name, read(first) + read(second)) ? SUCCESS : fail(shell, "Could not set var\n");
-    }
+    if (width === "string") return joinStrings(shell, argv);
     const a = numberOperand(shell, first, width);
     if (alone) return shell.env.setHex(name, a) ? SUCCESS : FAILURE;
     const result = arithmetic(shell, operator, a, numberOperand(shell, second, width));

@@ -157,7 +157,7 @@ export class Interpreter implements CommandHost {
     const exits = this.settle(result);
     progress.result = exits ? EXITED : result;
     progress.ran = true;
-    const script = this.frames.at(-1)?.script;
+    const script = this.frames[this.frames.length - 1]?.script;
     if (step && script) for (const watcher of this.shell.watchers) watcher.stepped?.(script, step, result);
     if (exits) return steps.length;
     if (step?.operator !== (result === 0 ? "||" : "&&")) return index + 1;

@@ -78,7 +78,7 @@ function contain({ shell, variables, settle }: CommandHost, argv: readonly strin
 }
 
 function call(host: CommandHost, argv: readonly string[]): Status | Promise<Status> {
-  const [name = ""] = argv;
+  const name = argv[0] ?? "";
   if (!name.includes(";")) return host.dispatch(argv);
   host.shell.print(`Unknown command '${name}' - try 'help' or use 'run' command\n`);
   host.shell.report(
@@ -92,13 +92,14 @@ function secondPass({ shell, variables }: CommandHost, { rest: words, fixed }: S
   const noEval = variables.locals.get("HUSH_NO_EVAL");
   const verbatim = noEval !== undefined && !noEval.startsWith("0");
   const separators = shell.env.get("IFS");
-  const texts: string[] = [];
+  const texts = new Array<string>(words.length);
   let anyEmpty = false;
   let plain = separators === undefined;
+  let index = 0;
   for (const word of words) {
-    const known = fixed[texts.length];
+    const known = fixed[index];
     const text = known ?? variables.expand(word, verbatim);
-    texts.push(text);
+    texts[index++] = text;
     anyEmpty ||= text === "";
     plain &&= known !== undefined || isPlain(text, word.quoted);
   }
