@@ -76,8 +76,9 @@ export class TraceCollector {
   enabled = true;
   readonly encoding: TraceEncoding;
   readonly #options: CollectorOptions;
+  readonly #legacy: boolean;
   readonly #siteSize: number;
-  readonly #callsBySite = new Map<number, number>();
+  readonly #callsBySite = new Map<number, { count: number }>();
   #words = new Uint32Array(0);
   #counts = { calls: 0, untracked: 0, records: 0, dropped: 0, tooDeep: 0 };
   #depth = { now: 0, least: Infinity, most: 0 };
@@ -87,6 +88,7 @@ export class TraceCollector {
   constructor(options: CollectorOptions) {
     this.#options = options;
     this.encoding = { format: options.format ?? "versioned", byteOrder: options.byteOrder ?? "little" };
+    this.#legacy = this.encoding.format !== "versioned";
     this.#siteSize = FORMATS[this.encoding.format].siteSize;
     this.#use(options.early ?? options.buffer);
   }
@@ -94,9 +96,11 @@ export class TraceCollector {
   enter(func: number, caller = 0): void {
     if (!this.enabled) return;
     this.#record(ENTRY, func, caller);
-    const site = alignDown(func, this.#siteSize);
+    const site = func - (func & (this.#siteSize - 1));
     if (site >= 0 && site < this.#options.textSize) {
-      this.#callsBySite.set(site, (this.#callsBySite.get(site) ?? 0) + 1);
+      const calls = this.#callsBySite.get(site);
+      if (calls) calls.count++;
+      else this.#callsBySite.set(site, { count: 1 });
       this.#counts.calls++;
     } else {
       this.#counts.untracked++;
@@ -110,7 +114,7 @@ export class TraceCollector {
     if (!this.enabled) return;
     // Deliberate: older U-Boot tests the limit before it steps out, so the deepest recorded calls get no exit.
     this.#record(EXIT, func, caller, this.#depth.now - (this.#legacy ? 0 : 1));
-    this.#depth.least = Math.min(this.#depth.least, --this.#depth.now);
+    if (--this.#depth.now < this.#depth.least) this.#depth.least = this.#depth.now;
   }
 
   /** Moves what the early buffer holds to the main one, and forgets what it dropped. */
@@ -146,11 +150,8 @@ export class TraceCollector {
 
   /** What `trace funclist` writes: how often each function was called. */
   listFunctions(room = Infinity): TraceChunk {
-    return this.#chunk(FUNCTIONS, Uint32Array.from([...this.#callsBySite].sort(([a], [b]) => a - b).flat()), room);
-  }
-
-  get #legacy(): boolean {
-    return this.encoding.format !== "versioned";
+    const sites = [...this.#callsBySite].sort(([a], [b]) => a - b);
+    return this.#chunk(FUNCTIONS, Uint32Array.from(sites.flatMap(([site, { count }]) => [site, count])), room);
   }
 
   get #sites(): number {
@@ -183,7 +184,7 @@ export class TraceCollector {
     }
     const at = this.#counts.records++ * RECORD_WORDS;
     if (at === this.#words.length) {
-      const larger = new Uint32Array(Math.max(2 * at, 64 * RECORD_WORDS));
+      const larger = new Uint32Array(RECORD_WORDS * Math.min(this.#capacity, Math.max(16 * this.#counts.records, 64)));
       larger.set(this.#words);
       this.#words = larger;
     }

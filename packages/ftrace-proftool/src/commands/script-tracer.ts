@@ -39,6 +39,8 @@ export class ScriptTracer implements ShellWatcher {
   readonly #shell: Shell;
   readonly #offsets: Map<string, number>;
   readonly #stack: Frame[] = [];
+  /** The frames of commands whose calls are not told apart. */
+  readonly #plainFrames = new Map<Command, Frame>();
   /** The nanoseconds that drivers have spent since the last record, by operation. */
   readonly #operations = new Map<string, number>();
   /** Of the last record, in nanoseconds. */
@@ -90,12 +92,19 @@ export class ScriptTracer implements ShellWatcher {
   }
 
   enterCommand(command: Command, argv: readonly string[]): void {
+    const known = this.#plainFrames.get(command);
+    if (known) {
+      this.#catchUp();
+      this.#push(known);
+      return;
+    }
     const { name } = command;
     // The variable's own frame says all that a frame for `run` would.
     if (name === "run") return;
     const index = TELLING_WORD.get(name);
     const word = index && argv[index];
-    this.#enter(command, word ? `${name}:${word}` : name);
+    const frame = this.#enter(command, word ? `${name}:${word}` : name);
+    if (index === undefined) this.#plainFrames.set(command, frame);
   }
 
   leaveCommand(command: Command): void {
@@ -103,7 +112,7 @@ export class ScriptTracer implements ShellWatcher {
   }
 
   #offsetOf(fullName: string): number {
-    const name = fullName.length > MAX_NAME_LENGTH ? fullName.slice(0, MAX_NAME_LENGTH) : fullName;
+    const name = fullName.slice(0, MAX_NAME_LENGTH);
     const known = this.#offsets.get(name);
     if (known !== undefined) return known;
     const offset = (this.#offsets.size + 1) * NAME_SIZE;
@@ -116,11 +125,16 @@ export class ScriptTracer implements ShellWatcher {
     return (length > 0 && this.#stack[length - 1]?.offset) || 0;
   }
 
-  #enter(owner: Frame["owner"], name: string): void {
+  #enter(owner: Frame["owner"], name: string): Frame {
     this.#catchUp();
-    const offset = this.#offsetOf(name);
-    this.collector.enter(offset, this.#running);
-    this.#stack.push({ owner, offset });
+    const frame = { owner, offset: this.#offsetOf(name) };
+    this.#push(frame);
+    return frame;
+  }
+
+  #push(frame: Frame): void {
+    this.collector.enter(frame.offset, this.#running);
+    this.#stack.push(frame);
   }
 
   /** A halt skips the end of a command, so this also ends whatever runs inside `owner`. */
