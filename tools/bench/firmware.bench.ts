@@ -1,7 +1,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { executable, type Figure, medianTime } from "./measure.ts";
+import { bestTimes, executable, type Figure } from "./measure.ts";
 
 const SOURCE = join(import.meta.dirname, "firmware/compute.c");
 const FLAGS =
@@ -47,10 +47,10 @@ export async function run(scratch: string): Promise<Figure[]> {
       [process.execPath, executable, "firmware", ours, "--until", DONE],
       ["qemu-system-ppc", ...machine, "-bios", rom, "-device", `loader,file=${theirs},cpu-num=0`],
     ];
-    const [results, times]: [Set<string>, number[]] = [new Set(), []];
-    for (const command of commands) times.push(await medianTime(3, async () => results.add(await result(command))));
+    const results = new Set<string>();
+    const sides = commands.map((command) => async () => results.add(await result(command)));
+    const [here = 0, qemu = 0] = await bestTimes(3, sides);
     if (results.size !== 1) throw new Error(`the results differ: ${[...results].join(", ")}`);
-    const [here = 0, qemu = 0] = times;
     figures.push({
       what,
       dryboot: `${(here / 1000).toFixed(2)} s`,

@@ -25,6 +25,15 @@ export async function medianTime(runs: number, body: () => unknown): Promise<num
   return times.sort((a, b) => a - b)[runs >> 1] ?? Number.NaN;
 }
 
+/** The best time of each side, in milliseconds. They take turns, so that a slow spell of the host favours none. */
+export async function bestTimes(rounds: number, sides: readonly (() => unknown)[]): Promise<number[]> {
+  const best = sides.map(() => Infinity);
+  for (let round = 0; round < rounds; round++) {
+    for (const [i, side] of sides.entries()) best[i] = Math.min(best[i] ?? Infinity, await medianTime(1, side));
+  }
+  return best;
+}
+
 /** Runs a whole process under GNU time. Any other exit status than `expected` throws. */
 export function measureProcess(command: readonly string[], expected = 0) {
   const start = performance.now();

@@ -1,5 +1,5 @@
 import { RealUboot } from "../oracle/qemu.ts";
-import { executable, type Figure, measureProcess, medianTime } from "./measure.ts";
+import { bestTimes, executable, type Figure, measureProcess } from "./measure.ts";
 
 const TURNS = 100_000;
 const LOOP = `setenv i 0; while itest $i < ${TURNS.toString(16)}; do test $i = x; setexpr i $i + 1; done; echo i=$i`;
@@ -18,11 +18,12 @@ async function onQemu(line?: string): Promise<void> {
 }
 
 export async function run(): Promise<Figure[]> {
-  const bare = await medianTime(21, () => measureProcess([process.execPath, "-e", ""]));
-  const cold = await medianTime(21, () => dryboot("echo hi"));
-  const prompt = await medianTime(5, () => onQemu());
-  const loop = await medianTime(5, () => checkLoop(dryboot(LOOP)));
-  const realLoop = await medianTime(3, () => onQemu(LOOP));
+  const [bare = 0, cold = 0, prompt = 0] = await bestTimes(21, [
+    () => measureProcess([process.execPath, "-e", ""]),
+    () => dryboot("echo hi"),
+    () => onQemu(),
+  ]);
+  const [loop = 0, realLoop = 0] = await bestTimes(9, [() => checkLoop(dryboot(LOOP)), () => onQemu(LOOP)]);
   return [
     {
       what: "Cold `run -c 'echo hi'`",
