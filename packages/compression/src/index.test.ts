@@ -1,9 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { deflateRawSync, deflateSync } from "node:zlib";
 import { concatBytes, equalBytes, fromByteString, Random } from "@dryboot/bytes";
-import fc from "fast-check";
 import { expect, test } from "vitest";
-import { describeWith, scratchFolder, sh } from "#testing";
+import { describeWith, fuzz, scratchFolder, sh } from "#testing";
 import { inflateRaw, inflateZlib } from "./deflate.ts";
 import { DecompressError, detectCompression, loadDecompressor } from "./index.ts";
 import { unlz4Block } from "./lz4.ts";
@@ -46,20 +45,17 @@ describeWith(["gzip", "bzip2", "xz", "lzop", "lz4", "zstd"], "files made by the 
     }
   });
 
-  test.each(commands.slice(0, 11))(
-    "damage to the output of %s ends in a typed error or bounded data",
-    async (command) => {
-      const packed = pack(command, lines(300));
-      const unpack = await loadDecompressor(detectCompression(packed));
-      fc.assert(
-        fc.property(fc.array(fc.tuple(fc.nat(packed.length - 1), fc.nat(255)), { maxLength: 3 }), (edits) => {
-          const damaged = packed.slice();
-          for (const [offset, byte] of edits) damaged[offset] = byte;
-          errorOf(() => expect(unpack(damaged, { limit: 1e5 }).length).toBeLessThanOrEqual(1e5));
-        }),
-      );
-    },
-  );
+  test("fuzz: damage ends in a typed error or bounded data", () => {
+    const samples = commands.map((command) => pack(command, lines(300)));
+    const attempt = async (damaged) => {
+      const format = detectCompression(damaged);
+      const unpack = format && (await loadDecompressor(format));
+      for (const unchecked of unpack ? [false, true] : []) {
+        errorOf(() => expect(unpack(damaged, { limit: 1e5, unchecked }).length).toBeLessThanOrEqual(1e5));
+      }
+    };
+    return fuzz(samples, attempt, { runs: 1000, refusals: [] });
+  });
 
   test("the bare forms are the insides of the files", () => {
     const data = lines(500);

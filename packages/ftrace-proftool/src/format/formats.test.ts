@@ -1,6 +1,7 @@
-import { concatBytes, fromByteString, InputError, Random } from "@dryboot/bytes";
+import { concatBytes, fromByteString } from "@dryboot/bytes";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { fuzz } from "#testing";
 import { BOOT, bytesOf, collect, profileOf, randomCalls, SYMBOLS } from "../../test/traces.ts";
 import {
   buildCallTree,
@@ -73,30 +74,25 @@ test.each([
   expect([filter.include, filter.pattern.test(matching), filter.pattern.test(other)]).toEqual([false, true, false]);
 });
 
-test("mutated traces, maps and filters give a result or a clean error", () => {
-  const random = new Random(3);
-  const mutated = (bytes: Uint8Array) => {
-    const copy = bytes.slice(0, random.chance(0.2) ? random.below(bytes.length) : undefined);
-    for (let n = random.below(4); n > 0; n--) copy[random.below(random.pick([32, copy.length]))] = random.below(256);
-    return copy;
-  };
-  const sometimes = (text: string) => (random.chance(0.3) ? mutated(fromByteString(text)) : fromByteString(text));
-  let read = 0;
-  for (let i = 0; i < 300; i++) {
-    try {
-      const trace = mutated(collect(randomCalls(i, 20), { format: random.pick(FORMATS) }).listCalls().bytes);
-      const filters = parseFilters(sometimes("exclude-func \\(^c[a-z]*\\)$\n"));
-      const profile = profileOf(trace, { filters }, parseSystemMap(sometimes(formatSystemMap(SYMBOLS))));
-      JSON.parse(new TextDecoder().decode(bytesOf((sink) => writePerfetto(profile, sink))));
-      bytesOf((sink) => {
-        writeFlameGraph(buildCallTree(profile), sink);
-        writeFtraceText(profile, sink);
-        writeTraceDat(profile, "funcgraph", sink);
-      });
-      read++;
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-    }
-  }
-  expect(read).toBeGreaterThan(100);
+function convert(trace, map, filters) {
+  const profile = profileOf(trace, { filters: parseFilters(filters) }, parseSystemMap(map));
+  JSON.parse(new TextDecoder().decode(bytesOf((sink) => writePerfetto(profile, sink))));
+  bytesOf((sink) => {
+    writeFlameGraph(buildCallTree(profile), sink);
+    writeFtraceText(profile, sink);
+    writeTraceDat(profile, "funcgraph", sink);
+  });
+}
+
+describe("damaged input gives a result or a clean error", () => {
+  const traces = FORMATS.map((format, seed) => collect(randomCalls(seed, 20), { format }).listCalls().bytes);
+  const map = fromByteString(formatSystemMap(SYMBOLS));
+  const filters = fromByteString("exclude-func \\(^c[a-z]*\\)$\n");
+
+  test("fuzz: traces", () => {
+    for (const trace of traces) convert(trace, map, filters);
+    return fuzz(traces, (damaged) => convert(damaged, map, filters));
+  });
+  test("fuzz: maps", () => fuzz([map], (damaged) => convert(traces[0], damaged, filters)));
+  test("fuzz: filters", () => fuzz([filters], (damaged) => convert(traces[0], map, damaged)));
 });

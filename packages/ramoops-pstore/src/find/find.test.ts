@@ -1,6 +1,7 @@
-import { fromByteString, hexDump, InputError, Random } from "@dryboot/bytes";
+import { crc32, fromByteString, hexDump, Random } from "@dryboot/bytes";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { fuzz } from "#testing";
 import { crashed, filesIn, kernelLog, PLAIN, read } from "../../test/crashes.ts";
 import { capacityOf } from "../format/zone.ts";
 import { formatCrashLogs, layOut, RamoopsWriter, readCrashLogs } from "../index.ts";
@@ -105,25 +106,16 @@ test("damage beyond it gives a result, with the layout given or not", () => {
   );
 });
 
-test("mutated and cut regions give a result or a clean error", () => {
-  const random = new Random(7);
-  for (let i = 0; i < 120; i++) {
-    const kernel = { crashes: 2, lines: 30, seed: i, cpus: 2, compress: random.pick(["none", "deflate"]) };
-    const region = regionAfter(PLAIN, kernel).slice(0, random.chance(0.3) ? random.below(PLAIN.memSize) : undefined);
-    for (let n = random.below(40); n > 0; n--)
-      region[0x1000 * random.below(8) + random.below(random.pick([12, 48, 999]))] = random.below(256);
-    try {
-      const settings = random.pick([
-        undefined,
-        PLAIN,
-        { memSize: random.below(0x9000) },
-        { eccSize: random.below(200) },
-      ]);
-      expect(formatCrashLogs(read(region, { settings }))).not.toMatch(/[\0\x1b]/);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-    }
-  }
+test("fuzz: damaged regions give a result or a clean error", () => {
+  const samples = [PLAIN, { ...PLAIN, eccSize: 16 }].flatMap((layout) =>
+    ["none", "deflate"].map((compress) => regionAfter(layout, { crashes: 2, lines: 3, seed: 7, cpus: 2, compress })),
+  );
+  const attempt = (region) => {
+    const random = new Random(crc32(region));
+    const settings = random.pick([undefined, PLAIN, { memSize: random.below(0x9000) }, { eccSize: random.below(200) }]);
+    expect(formatCrashLogs(read(region, { settings }))).not.toMatch(/[\0\x1b]/);
+  };
+  return fuzz(samples, attempt, { runs: 120 });
 });
 
 test.each([0x300_0000, 0x300_0003])("a region at %d is found in a large dump", (offset) => {
