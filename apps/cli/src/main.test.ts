@@ -91,6 +91,20 @@ describeWith(["bash", "head"], "in a shell", () => {
     expect(sh(`${alias}; source <(dryboot completion bash); ${ask}`, cwd)).toBe("sweep\n");
   });
 
+  test("an image from a pipe keeps its data, its holes and its size", () => {
+    const image = Buffer.alloc(5 << 20);
+    image.write("late", (3 << 20) + 512);
+    writeFileSync(join(cwd, "piped.img"), image);
+    const script = "mmc dev 0; mmc read $loadaddr 1801 1; md.b $loadaddr 4; mmc info";
+    const line = `${alias}; cat piped.img | dryboot run --mmc 0=/dev/stdin -c '${script}'`;
+    expect(spawnSync("bash", ["-c", line], { cwd, encoding: "utf8" }).stdout).toMatch(/ late\n.*Capacity: 5 MiB/s);
+  });
+
+  test("a script from an endless pipe is refused", () => {
+    const { status, stderr } = spawnSync("bash", ["-c", `${alias}; yes | dryboot run -`], { encoding: "utf8" });
+    expect([status, stderr]).toEqual([2, expect.stringMatching(/standard input: .* the limit is 64 MiB/)]);
+  });
+
   test("a closed pipe ends the help quietly", () => {
     const line = `${alias}; exec 3> >(true); wait $!; dryboot run --help >&3; echo $?`;
     expect(spawnSync("bash", ["-c", line], { encoding: "utf8" })).toMatchObject({ stdout: "141\n", stderr: "" });

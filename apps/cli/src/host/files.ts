@@ -3,7 +3,6 @@ import {
   fstatSync,
   fsyncSync,
   openSync,
-  readFileSync,
   readSync,
   realpathSync,
   renameSync,
@@ -13,6 +12,7 @@ import {
 } from "node:fs";
 import { type ByteSink, type ByteSource, formatSize, InputError, readAt, sourceOf } from "@dryboot/bytes";
 import { flushOutput, writeBytes } from "./output.ts";
+import { spool } from "./spool.ts";
 
 const REASONS: Record<string, string> = {
   EACCES: "permission denied",
@@ -47,8 +47,8 @@ function deviceSize(descriptor: number): number {
 const inputs = new Map<string, string>();
 const identityOf = ({ dev, ino }: Stats) => `${dev}:${ino}`;
 
-/** A file or block device, read on demand and never written. `-` and pipes are read whole. */
-export function openSource(path: string): ByteSource {
+/** A file or block device, read on demand and never written. `-` and pipes are read first, up to a limit. */
+export function openSource(path: string, pipeLimit = 64 * 2 ** 30): ByteSource {
   const descriptor = path === "-" ? 0 : openSync(path, "r");
   const stat = fstatSync(descriptor);
   if (stat.isDirectory()) throw new InputError("it is a folder, not a file", { file: path });
@@ -58,13 +58,15 @@ export function openSource(path: string): ByteSource {
       throw new InputError("it is a character device; copy it to a file first", { file: path });
     return sourceOf(new Uint8Array(), path);
   }
-  if (!stat.isFile() && !stat.isBlockDevice())
-    return sourceOf(readFileSync(descriptor), path === "-" ? "standard input" : path);
-  return {
-    name: path,
-    size: stat.isFile() ? stat.size : deviceSize(descriptor),
-    readInto: (offset, target) => readFully(descriptor, path, offset, target),
-  };
+  if (stat.isFile()) return sourceOfFile(descriptor, path, stat.size);
+  if (stat.isBlockDevice()) return sourceOfFile(descriptor, path, deviceSize(descriptor));
+  const name = path === "-" ? "standard input" : path;
+  const held = spool(descriptor, name, pipeLimit);
+  return typeof held === "number" ? sourceOfFile(held, name) : sourceOf(held, name);
+}
+
+export function sourceOfFile(descriptor: number, name: string, size = fstatSync(descriptor).size): ByteSource {
+  return { name, size, readInto: (offset, target) => readFully(descriptor, name, offset, target) };
 }
 
 export function readFully(descriptor: number, file: string, offset: number, target: Uint8Array): void {
@@ -77,7 +79,7 @@ export function readFully(descriptor: number, file: string, offset: number, targ
 
 /** All of a file that should be small, such as a script. */
 export function readSmallFile(path: string, limit = 64 << 20): Uint8Array {
-  const source = openSource(path);
+  const source = openSource(path, limit);
   if (source.size <= limit) return readAt(source);
   throw new InputError(`${formatSize(source.size)} is too large here; the limit is ${formatSize(limit)}`, {
     file: path,

@@ -1,23 +1,12 @@
-import { closeSync, fstatSync, mkdtempSync, openSync, rmSync, writeSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { closeSync, openSync, writeSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { type ByteSource, chunksOf, InputError, printable, readAt } from "@dryboot/bytes";
 import { detectCompression } from "@dryboot/compression";
-import { openSource, readFully } from "../host/files.ts";
+import { openSource, sourceOfFile } from "../host/files.ts";
 import { writeError } from "../host/output.ts";
+import { anonymousFile } from "../host/spool.ts";
 
 const SUFFIXES: Readonly<Record<string, RegExp>> = { gzip: /\.gz$/i, xz: /\.xz$/i, zstd: /\.zstd?$/i };
-
-/** A file with no name, which the system frees however this process ends. */
-function anonymousFile(): number {
-  const folder = mkdtempSync(join(tmpdir(), "dryboot-"));
-  try {
-    return openSync(join(folder, "image"), "w+");
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
-}
 
 function copyOf(source: ByteSource): number {
   const descriptor = anonymousFile();
@@ -59,9 +48,5 @@ export function openImage(path: string): ByteSource {
   const { getEnvironmentData, setEnvironmentData } = process.getBuiltinModule("node:worker_threads");
   const descriptor = Number(getEnvironmentData(`unpacked ${path}`) ?? unpack(source, path, format));
   setEnvironmentData(`unpacked ${path}`, descriptor);
-  return {
-    name: source.name,
-    size: fstatSync(descriptor).size,
-    readInto: (offset, target) => readFully(descriptor, path, offset, target),
-  };
+  return sourceOfFile(descriptor, source.name ?? path);
 }
