@@ -122,7 +122,8 @@ function readDump(dump: ByteSource, options: ReadOptions): CrashLogs {
     warnings.push("some zones lack a valid header: the parameters are wrong, or the memory is damaged");
   }
   const cut = regions.find((region) => endOf(region) > dump.size);
-  if (cut) warnings.push(`the dump ends at offset 0x${hex(dump.size)}, inside a zone; the rest reads as zeros`);
+  if (cut)
+    warnings.push(`the dump ends at offset 0x${hex(dump.size)}, inside a zone, whose record may be cut or missing`);
   return { regions, records: withUniqueNames(records), warnings, base: options.base };
 }
 

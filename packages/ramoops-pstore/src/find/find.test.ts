@@ -118,6 +118,23 @@ test("fuzz: damaged regions give a result or a clean error", () => {
   return fuzz(samples, attempt, { runs: 120 });
 });
 
+test("a record that the dump's end cuts short is marked, and nothing is made up for its rest", () => {
+  const { region, text } = crashed(PLAIN, { compress: "none" });
+  const files = filesIn(region.subarray(0, 500));
+  expect(Object.keys(files)).toEqual(["dmesg-ramoops-0.salvaged"]);
+  const kept = files["dmesg-ramoops-0.salvaged"];
+  expect(kept.length).toBeGreaterThan(400);
+  expect(kept).toBe(text.slice(0, kept.length));
+});
+
+test("an ftrace zone that claims more than the dump holds gives no calls", () => {
+  const { region } = crashed();
+  new DataView(region.buffer).setUint32(0x6000 + 8, 1 << 20, true);
+  const { records, warnings } = read(region.subarray(0, 0x7000));
+  expect(records.map(({ name }) => name)).toEqual(["dmesg-ramoops-0"]);
+  expect(warnings).toEqual([expect.stringContaining("the dump ends at offset 0x7000")]);
+});
+
 test.each([0x300_0000, 0x300_0003])("a region at %d is found in a large dump", (offset) => {
   const { region, text } = crashed();
   const ram = {

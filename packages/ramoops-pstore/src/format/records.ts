@@ -4,7 +4,7 @@ import { decodeFtraceCalls, formatFtraceCalls, type KernelSymbol } from "./ftrac
 import type { Zone, ZoneKind } from "./layout.ts";
 import { type Region, readPadded } from "./region.ts";
 import { type Compressor, readableStart, type Unpacker } from "./unpacker.ts";
-import { decodeHeader, type EccCounts, fits, recogniseHeader, SIGNATURE, ZoneBuffer } from "./zone.ts";
+import { decodeHeader, type EccCounts, fits, HEADER_SIZE, recogniseHeader, SIGNATURE, ZoneBuffer } from "./zone.ts";
 
 /** A file of /sys/fs/pstore, or something that Linux would not have shown. */
 export interface CrashRecord {
@@ -39,20 +39,26 @@ function readZone(dump: ByteSource, { kind, offset, size }: Zone, eccSize: numbe
   const zone = new ZoneBuffer(readPadded(dump, offset, size), eccSize);
   zone.repairHeader();
   const capacity = zone.data.length;
+  const present = Math.max(0, Math.min(capacity, dump.size - offset - HEADER_SIZE));
   const signed = recogniseHeader(zone.header, capacity);
   const ecc = eccSize > 0 ? zone.counts : undefined;
   const readings = signed ? [signed] : [decodeHeader(zone.header, "little"), decodeHeader(zone.header, "big")];
   // A ring that has not wrapped starts where it ends.
   const header = signed ?? readings.find((it) => fits(it, capacity) && (it.start === it.size || it.size === capacity));
+  if (header && header.size > present) {
+    // Its parity lies after its data, so there is none to repair it with.
+    const bytes = zone.contents({ ...header, start: Math.min(header.start, present), size: present });
+    return { bytes, byteOrder: header.byteOrder, ecc: undefined, salvaged: "the dump ends before its data does" };
+  }
   if (header?.size) {
     zone.repairData(header.size);
     const right = signed && (signed.signature === SIGNATURE) === (kind !== "ftrace");
     const salvaged = right ? undefined : "its zone's signature is wrong";
     return { bytes: zone.contents(header), byteOrder: header.byteOrder, ecc, salvaged };
   }
-  if (readableStart(zone.data.subarray(0, 4)).length === 4) zone.repairData(capacity);
+  if (readableStart(zone.data.subarray(0, 4)).length === 4) zone.repairData(present);
   const salvaged = signed ? "its zone's header says that it is empty" : "its zone's header is damaged";
-  return { bytes: zone.data, byteOrder: "little", ecc: undefined, unbounded: true, salvaged };
+  return { bytes: zone.data.subarray(0, present), byteOrder: "little", ecc: undefined, unbounded: true, salvaged };
 }
 
 function withNotice(bytes: Uint8Array, ecc: EccCounts | undefined): Uint8Array {
