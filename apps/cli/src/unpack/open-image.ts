@@ -1,16 +1,16 @@
-import { closeSync, openSync, writeSync } from "node:fs";
+import { closeSync, openSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { type ByteSource, chunksOf, InputError, printable, readAt } from "@dryboot/bytes";
 import { detectCompression } from "@dryboot/compression";
 import { openSource, sourceOfFile } from "../host/files.ts";
-import { writeError } from "../host/output.ts";
+import { writeBytes, writeError } from "../host/output.ts";
 import { anonymousFile } from "../host/spool.ts";
 
 const SUFFIXES: Readonly<Record<string, RegExp>> = { gzip: /\.gz$/i, xz: /\.xz$/i, zstd: /\.zstd?$/i };
 
 function copyOf(source: ByteSource): number {
   const descriptor = anonymousFile();
-  for (const chunk of chunksOf(source)) writeSync(descriptor, chunk);
+  for (const chunk of chunksOf(source)) writeBytes(descriptor, chunk);
   return descriptor;
 }
 

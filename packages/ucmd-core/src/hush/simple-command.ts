@@ -3,7 +3,7 @@ import { exitIgnored, syntaxError, unknownCommand } from "../findings.ts";
 import type { Shell } from "../shell.ts";
 import { LETTER, Parser } from "./parser.ts";
 import type { Word } from "./syntax.ts";
-import type { Variables } from "./variables.ts";
+import { FREE_LENGTH, type Variables } from "./variables.ts";
 
 const ASSIGNMENT = new RegExp(`^[${LETTER}][${LETTER}0-9_]*=`);
 const SPECIAL_WHEN_BARE = /[\\'"#\x04 \t\n]/;
@@ -42,7 +42,9 @@ function shapeOf(words: readonly Word[]): Shape {
   // Hush counts every reference, but takes off only one for each assignment that has any.
   const parsedAgain = rest.some((word) => references(word) > 0) || assignments.some((word) => references(word) > 1);
   const fixed = rest.map(({ parts: [text, more], quoted }) =>
-    typeof text === "string" && more === undefined && text.length <= 256 && isPlain(text, quoted) ? text : undefined,
+    typeof text === "string" && more === undefined && text.length <= FREE_LENGTH && isPlain(text, quoted)
+      ? text
+      : undefined,
   );
   shape = { assignments, rest, fixed, parsedAgain };
   shapes.set(words, shape);

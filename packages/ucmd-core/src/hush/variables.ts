@@ -4,6 +4,8 @@ import type { Word } from "./syntax.ts";
 
 const STARTS_WITH_LETTER = new RegExp(`^[${LETTER}]`);
 const READ_ONLY = "HUSH_VERSION";
+/** Expanding a longer word is charged to the budget. */
+export const FREE_LENGTH = 256;
 
 /** The shell's own variables, and the expansion of references. An environment variable hides one of these. */
 export class Variables {
@@ -40,7 +42,7 @@ export class Variables {
       if (value !== undefined) text += verbatim ? VERBATIM + value + VERBATIM : value;
       filled = true;
     }
-    if (text.length > 256) this.#shell.budget.text(text.length);
+    if (text.length > FREE_LENGTH) this.#shell.budget.text(text.length);
     return filled && text.includes("\n") ? text.replaceAll("\n", " ") : text;
   }
 

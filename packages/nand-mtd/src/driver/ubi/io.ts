@@ -59,6 +59,7 @@ export class UbiIo {
     this.readOnly = mtd.readOnly || this.vidOffset + HEADER_SIZE <= this.subpageSize;
 
     const shift = this.vidOffset - this.vidAlignedOffset;
+    // Real UBI refuses a chip with blocks of several sizes, in these words.
     if (mtd.device.eraseRegions && mtd.size === mtd.device.size)
       throw log.fail("io_init", "multiple regions, not implemented");
     if (shift % 4 !== 0) throw log.fail("io_init", `unaligned VID header shift ${shift}`);
